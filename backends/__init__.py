@@ -1,0 +1,1 @@
+"""Adapters that run programs, found through the `qcomp.backends` entry points."""

@@ -1,0 +1,1 @@
+"""Amazon Braket: its local simulator, its managed simulators and its devices."""

@@ -1,0 +1,1 @@
+"""A quantum circuit compiler."""

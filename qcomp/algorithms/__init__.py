@@ -1,0 +1,1 @@
+"""The classical halves of factoring and search."""

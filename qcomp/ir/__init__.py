@@ -1,0 +1,1 @@
+"""The two representations: a structured Program and a flat Circuit."""

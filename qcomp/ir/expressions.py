@@ -1,0 +1,161 @@
+"""Functions of registers, with Python's meaning on unbounded integers.
+
+Expressions are interned: equal ones are one object, so comparing and hashing take constant time
+and shared subexpressions show as such. Make them with `constant`, `read`, `read_bits`, `apply` and
+`lookup`. Walk them with `postorder`, which visits each once and needs no recursion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar, cast
+from weakref import WeakValueDictionary
+
+from qcomp.ir.angles import Angle
+from qcomp.ir.operators import OPERATORS, REAL, TRUTH, Range
+
+Number: TypeAlias = int | float | Angle
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expr:
+    operands: tuple[Expr, ...]
+    range: Range
+    """Holds wherever the expression is defined."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constant(Expr):
+    value: Number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Read(Expr):
+    """The unsigned integer on some qubits, least significant first. A qubit may occur twice."""
+
+    qubits: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReadBits(Expr):
+    """The unsigned integer in some classical bits, least significant first."""
+
+    bits: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Apply(Expr):
+    operator: str
+    """A key of `OPERATORS`."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lookup(Expr):
+    """`table[operands[0]]`; a negative index counts from the end."""
+
+    table: tuple[int | float, ...]
+
+
+Kind = TypeVar("Kind", bound=Expr)
+_interned: WeakValueDictionary[Hashable, Expr] = WeakValueDictionary()
+
+
+def _intern(key: Hashable, make: Callable[[], Kind]) -> Kind:
+    return cast(Kind, _interned.get(key) or _interned.setdefault(key, make()))
+
+
+def constant(value: Number) -> Constant:
+    value = int(value) if isinstance(value, bool) else value
+    known = Range(True, value, value) if isinstance(value, int) else REAL
+    return _intern((known.is_integer, value), lambda: Constant((), known, value))
+
+
+def read(qubits: Iterable[int]) -> Read:
+    qubits = tuple(qubits)
+    return _intern((Read, qubits), lambda: Read((), Range(True, 0, 2 ** len(qubits) - 1), qubits))
+
+
+def read_bits(bits: Iterable[int]) -> ReadBits:
+    bits = tuple(bits)
+    return _intern((ReadBits, bits), lambda: ReadBits((), Range(True, 0, 2 ** len(bits) - 1), bits))
+
+
+def apply(operator: str, *operands: Expr | Number) -> Apply:
+    """The operator on these operands, as written: nothing is folded."""
+    parts = tuple(part if isinstance(part, Expr) else constant(part) for part in operands)
+
+    def make() -> Apply:
+        ranges = [part.range for part in parts]
+        if operator == "select":
+            ranges[0] = TRUTH
+        may_be_fraction = operator == "pow" and (ranges[1].low is None or ranges[1].low < 0)
+        return Apply(
+            parts, REAL if may_be_fraction else OPERATORS[operator].range(*ranges), operator
+        )
+
+    return _intern((operator, parts), make)
+
+
+def lookup(table: Sequence[int | float], index: Expr) -> Lookup:
+    """A table that holds any float is a table of floats."""
+    exact = all(isinstance(entry, int) for entry in table)
+    entries = tuple(map(int if exact else float, table))
+    known = Range(True, int(min(entries)), int(max(entries))) if exact else REAL
+    return _intern((Lookup, exact, entries, index), lambda: Lookup((index,), known, entries))
+
+
+def postorder(root: Expr) -> list[Expr]:
+    """Each distinct subexpression once, operands before the expressions that use them."""
+    order: list[Expr] = []
+    seen, stack = {root}, [(root, iter(root.operands))]
+    while stack:
+        unseen = next((part for part in stack[-1][1] if part not in seen), None)
+        if unseen is None:
+            order.append(stack.pop()[0])
+        else:
+            seen.add(unseen)
+            stack.append((unseen, iter(unseen.operands)))
+    return order
+
+
+def qubits_read(root: Expr) -> tuple[int, ...]:
+    """In order of first appearance, each once."""
+    reads = (part for part in postorder(root) if isinstance(part, Read))
+    return tuple(dict.fromkeys(qubit for part in reads for qubit in part.qubits))
+
+
+def bits_read(root: Expr) -> tuple[int, ...]:
+    """In order of first appearance, each once."""
+    reads = (part for part in postorder(root) if isinstance(part, ReadBits))
+    return tuple(dict.fromkeys(bit for part in reads for bit in part.bits))
+
+
+def with_leaves(root: Expr, replacement: Callable[[Expr], Expr]) -> Expr:
+    """The expression with each Constant, Read and ReadBits passed through `replacement`."""
+    new: dict[Expr, Expr] = {}
+    for part in postorder(root):
+        if isinstance(part, Apply):
+            new[part] = apply(part.operator, *(new[operand] for operand in part.operands))
+        elif isinstance(part, Lookup):
+            new[part] = lookup(part.table, new[part.operands[0]])
+        else:
+            new[part] = replacement(part)
+    return new[root]
+
+
+def with_qubits(root: Expr, new_qubit: Callable[[int], int]) -> Expr:
+    return with_leaves(
+        root, lambda leaf: read(map(new_qubit, leaf.qubits)) if isinstance(leaf, Read) else leaf
+    )
+
+
+def with_bit_values(root: Expr, bit_values: int) -> Expr:
+    """The expression once the classical bits are known: bit i of `bit_values` is bit i."""
+
+    def known(leaf: Expr) -> Expr:
+        if not isinstance(leaf, ReadBits):
+            return leaf
+        return constant(sum((bit_values >> bit & 1) << i for i, bit in enumerate(leaf.bits)))
+
+    return with_leaves(root, known)

@@ -1,0 +1,55 @@
+"""The structured representation: what a source file means."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from qcomp.diagnostics import Source, Span
+from qcomp.ir.nodes import Block, Measure, walk
+
+
+@dataclass(frozen=True)
+class Register:
+    """Named qubits or classical bits, least significant first."""
+
+    name: str
+    indices: tuple[int, ...]
+    span: Span | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    registers: tuple[Register, ...]
+    """The top-level registers, which together are qubits 0, 1, 2 ... in order."""
+    body: Block
+    results: tuple[Register, ...] = ()
+    """Classical registers with distinct names. Bits in none of them are private to the program."""
+    scratch_count: int = 0
+    """Scratch nodes number their qubits after the top-level ones, reusing these many numbers."""
+    bit_count: int = 0
+    inputs: tuple[str, ...] = ()
+    """The inputs that have no value yet."""
+    source: Source | None = None
+
+    @cached_property
+    def qubit_count(self) -> int:
+        """Top-level qubits only."""
+        return sum(len(register.indices) for register in self.registers)
+
+    @cached_property
+    def measures(self) -> bool:
+        return any(isinstance(node, Measure) for node in walk(self.body))
+
+    def measured(self) -> Program:
+        """What a run executes: one that measures nothing measures every top-level register."""
+        if self.measures:
+            return self
+        first, qubits = self.bit_count, tuple(range(self.qubit_count))
+        results = tuple(
+            replace(register, indices=tuple(first + qubit for qubit in register.indices))
+            for register in self.registers
+        )
+        measure = Measure(qubits, tuple(first + qubit for qubit in qubits))
+        body = (*self.body, measure)
+        return replace(self, body=body, results=results, bit_count=first + len(qubits))

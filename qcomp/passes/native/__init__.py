@@ -1,0 +1,1 @@
+"""Translation to a device's own gates."""

@@ -1,0 +1,1 @@
+"""Placement on a device graph, and routing along its edges."""

@@ -1,0 +1,1 @@
+"""Program to Circuit, by the cheapest construction that fits the device."""

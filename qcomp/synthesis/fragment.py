@@ -1,0 +1,172 @@
+"""A built piece of circuit, kept as a hierarchy so that it can be counted without expanding it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple, TypeAlias, cast
+
+import numpy as np
+
+from qcomp.ir import gates
+from qcomp.ir.circuit import ALWAYS, NO_WIRE, Row, Rows
+
+
+class Tally(NamedTuple):
+    """What a fragment comes to in CNOTs and one-qubit gates."""
+
+    rows: int = 0
+    cnots: int = 0
+    toffolis: int = 0
+    t_gates: int = 0
+    rotations: int = 0
+    """By angles that are no multiple of pi/4."""
+
+    def plus(self, other: Tally, times: int = 1) -> Tally:
+        return Tally(*(mine + times * theirs for mine, theirs in zip(self, other, strict=True)))
+
+
+@dataclass(slots=True)
+class Use:
+    """A fragment inside another. Its wire i is `wires[i]`; None keeps the wires' numbers."""
+
+    fragment: Fragment
+    wires: tuple[int, ...] | None = None
+    inverted: bool = False
+    count: int = 1
+    condition: int = ALWAYS
+    """Applies to the rows that have no condition of their own."""
+
+
+Item: TypeAlias = Row | Rows | Use
+
+
+@dataclass(eq=False)
+class Fragment:
+    items: list[Item] = field(default_factory=list)
+    label: str | None = None
+    """The name under which an estimate lists it."""
+    phase: float = 0.0
+    error: float = 0.0
+    routing_overhead: float = 1.0
+    """The two-qubit gates expected on the device for each CNOT of its own rows."""
+    sampled: bool = False
+    """Whether some items stand for others of like cost, so that it can be counted only."""
+    hints: list[tuple[tuple[int, int], ...]] = field(default_factory=list)
+
+    @cached_property
+    def uses(self) -> list[Use]:
+        return [item for item in self.items if isinstance(item, Use)]
+
+    @cached_property
+    def own_tally(self) -> Tally:
+        kinds: Counter[tuple[int, float, float, float]] = Counter()
+        for item in self.items:
+            if isinstance(item, Rows):
+                kinds.update(zip(item.codes.tolist(), *item.parameters.T.tolist(), strict=True))
+        kinds.update(
+            [(r[0], r[4], r[5], r[6]) for r in cast(list[Row], self.items) if type(r) is tuple]
+        )
+        total = [0] * len(Tally._fields)
+        for kind, times in kinds.items():
+            for i, amount in enumerate(_row_tally(*kind)):
+                total[i] += times * amount
+        return Tally(*total)
+
+    @cached_property
+    def tally(self) -> Tally:
+        total = self.own_tally
+        for use in self.uses:
+            total = total.plus(use.fragment.tally, use.count)
+        return total
+
+    @cached_property
+    def row_count(self) -> int:
+        return sum(
+            item.fragment.row_count * item.count
+            if isinstance(item, Use)
+            else len(item)
+            if isinstance(item, Rows)
+            else 1
+            for item in self.items
+        )
+
+    @cached_property
+    def routed_cnots(self) -> float:
+        """The two-qubit gates that it is expected to take on the device."""
+        own = 0
+        for item in self.items:
+            if isinstance(item, tuple):
+                own += _CNOTS[item[0]]
+            elif isinstance(item, Rows):
+                own += int(np.dot(np.bincount(item.codes, minlength=len(_CNOTS)), _CNOTS))
+        inner = sum(use.fragment.routed_cnots * min(use.count, 2**512) for use in self.uses)
+        return own * self.routing_overhead + inner
+
+    @cached_property
+    def total_phase(self) -> float:
+        inner = (
+            use.fragment.total_phase * use.count * (-1 if use.inverted else 1)
+            for use in self.uses
+            if use.condition == ALWAYS and use.fragment.total_phase
+        )
+        return math.remainder(self.phase + sum(inner), math.tau)
+
+    @cached_property
+    def total_error(self) -> float:
+        errors = ((use.fragment.total_error, use.count) for use in self.uses)
+        return self.error + sum(error * count for error, count in errors if error)
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The fragment expanded."""
+        parts: list[Rows] = []
+        for is_row, items in groupby(self.items, lambda item: isinstance(item, tuple)):
+            if is_row:
+                parts.append(Rows.of(cast(list[Row], list(items))))
+            else:
+                parts += [_expanded(i) if isinstance(i, Use) else cast(Rows, i) for i in items]
+        return Rows.joined(parts)
+
+    @cached_property
+    def inverse_rows(self) -> Rows:
+        return self.rows.inverse()
+
+
+def _expanded(use: Use) -> Rows:
+    rows = use.fragment.inverse_rows if use.inverted else use.fragment.rows
+    if use.wires is not None:
+        rows = rows.renamed(use.wires)
+    if use.condition != ALWAYS:
+        conditions = np.where(rows.conditions == ALWAYS, use.condition, rows.conditions)
+        rows = Rows(rows.codes, rows.wires, rows.parameters, conditions.astype(np.int32))
+    return rows.repeated(use.count)
+
+
+def _row_tally(code: int, *parameters: float) -> Tally:
+    if code in (gates.T, gates.TDG):
+        return Tally(rows=1, t_gates=1)
+    if code in (gates.P, gates.RX, gates.RY, gates.RZ):
+        eighths = parameters[0] / (math.pi / 4)
+        if abs(eighths - round(eighths)) > 1e-12:
+            return Tally(rows=1, rotations=1)
+        return Tally(rows=1, t_gates=round(eighths) % 2)
+    kind = gates.GATES_BY_CODE.get(code)
+    # A swap is free: it is absorbed into the layout.
+    if kind is None or kind.decomposition is None or code == gates.SWAP:
+        return Tally(rows=1, cnots=int(code == gates.CX), rotations=int(code == gates.P_INPUT))
+    total = Tally()
+    for step in kind.decomposition(*parameters[: len(kind.parameter_names)]):
+        total = total.plus(_row_tally(gates.GATES[step.name].code, *map(float, step.parameters)))
+    return total._replace(rows=1, toffolis=int(kind.qubit_count == 3))
+
+
+_CNOTS = [_row_tally(code, 1.0, 1.0, 1.0).cnots for code in range(gates.BARRIER + 1)]
+
+
+def row(code: int, wires: tuple[int, ...], parameters: tuple[float, ...] = ()) -> Row:
+    padded_wires, padded_parameters = (*wires, NO_WIRE, NO_WIRE), (*parameters, 0.0, 0.0, 0.0)
+    return cast(Row, (code, *padded_wires[:3], *padded_parameters[:3], ALWAYS))

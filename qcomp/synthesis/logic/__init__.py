@@ -1,0 +1,1 @@
+"""Many controls, Boolean oracles and tables."""

@@ -1,0 +1,5 @@
+"""This family's lines of the catalogue."""
+
+from qcomp.synthesis.builder import Catalogue
+
+CONSTRUCTIONS: Catalogue = {}

@@ -1,0 +1,1 @@
+"""Fourier transforms, parity networks, diagonals, states and matrices."""

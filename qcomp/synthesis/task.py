@@ -1,0 +1,64 @@
+"""A task is something to be built: a meaning on some wires, with no word on how."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any, Self, TypeAlias, cast
+
+from qcomp.ir.expressions import with_qubits
+
+Wire: TypeAlias = int
+Wires: TypeAlias = tuple[int, ...]
+
+Renaming: TypeAlias = Callable[[int], int]
+
+_RENAMERS: dict[str, Callable[[Any, Renaming], Any]] = {
+    "Wire": lambda wire, new: new(wire),
+    "Wire | None": lambda wire, new: None if wire is None else new(wire),
+    "Wires": lambda wires, new: tuple(map(new, wires)),
+    "tuple[Wires, ...]": lambda groups, new: tuple(tuple(map(new, wires)) for wires in groups),
+    "Expr": with_qubits,
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    """Subclasses are frozen, hashable dataclasses in modules with postponed annotations.
+
+    The fields that hold wires are those annotated `Wire`, `Wire | None`, `Wires`,
+    `tuple[Wires, ...]` or `Expr`. Tasks that differ only in their wires are built once.
+    """
+
+    def renamed(self, new: Renaming) -> Self:
+        return type(self)(
+            *(
+                rename(getattr(self, name), new) if rename else getattr(self, name)
+                for name, rename in _field_renamers(cast(Any, type(self)))
+            )
+        )
+
+    def canonical(self) -> tuple[Self, Wires]:
+        """This task on wires 0, 1, 2 ... in order of appearance, and the wires they stand for."""
+        numbers: dict[int, int] = {}
+        return self.renamed(lambda wire: numbers.setdefault(wire, len(numbers))), tuple(numbers)
+
+
+@cache
+def _field_renamers(kind: Any) -> list[tuple[str, Callable[[Any, Renaming], Any] | None]]:
+    if not all(isinstance(field.type, str) for field in fields(kind)):
+        raise TypeError(f"{kind.__module__} needs `from __future__ import annotations`")
+    return [(field.name, _RENAMERS.get(str(field.type))) for field in fields(kind)]
+
+
+class Unsuitable(Exception):
+    """Raised by a construction that does not apply to its task, or cannot be the best for it."""
+
+
+class ShortOfScratch(Unsuitable):
+    """Raised by a construction that would apply with `missing` more clean wires."""
+
+    def __init__(self, missing: int) -> None:
+        super().__init__(missing)
+        self.missing = missing

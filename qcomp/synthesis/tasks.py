@@ -1,0 +1,156 @@
+"""The tasks that nodes are lowered to, and that families of constructions ask of one another.
+
+A task acts only where all its `controls` are 1, and is exact, global phase included, unless it
+says otherwise. Its expressions read no classical bits, and may read its controls.
+
+A `relative` task may be wrong by a phase that depends on the values of its own wires (not on
+borrowed ones). It is for work that is later mirrored while those wires hold the same values.
+A task with `from_zero` need only be right where its target starts at 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qcomp.ir.angles import Parameter
+from qcomp.ir.expressions import Expr
+from qcomp.synthesis.task import Task, Wire, Wires
+
+
+@dataclass(frozen=True)
+class MultiX(Task):
+    """NOT on the target, under any number of controls."""
+
+    controls: Wires
+    target: Wire
+    relative: bool = False
+
+
+@dataclass(frozen=True)
+class MultiPhase(Task):
+    """exp(i angle) on the state in which all the wires are 1."""
+
+    wires: Wires
+    angle: Parameter
+
+
+@dataclass(frozen=True)
+class ControlledGate(Task):
+    """A gate of the gate table, under any number of further controls."""
+
+    name: str
+    wires: Wires
+    parameters: tuple[Parameter, ...] = ()
+    controls: Wires = ()
+
+
+@dataclass(frozen=True)
+class XorValue(Task):
+    """target ^= value mod 2**n."""
+
+    target: Wires
+    value: Expr
+    controls: Wires = ()
+    relative: bool = False
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class MarkWhere(Task):
+    """Negates the amplitudes where the condition is not 0."""
+
+    condition: Expr
+    controls: Wires = ()
+
+
+@dataclass(frozen=True)
+class XorTable(Task):
+    """target ^= table[index]. An index past the table's end never occurs."""
+
+    index: Wires
+    target: Wires
+    table: tuple[int, ...]
+    controls: Wires = ()
+    relative: bool = False
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class AddValue(Task):
+    """target += value, modulo `modulus` or 2**n. Right only where target < modulus."""
+
+    target: Wires
+    value: Expr
+    modulus: int | None = None
+    controls: Wires = ()
+    relative: bool = False
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class MultiplyByPower(Task):
+    """target *= base ** exponent, modulo `modulus` or 2**n. Right only where target < modulus.
+
+    With a `start`, it need only be right where the target starts at that value.
+    """
+
+    target: Wires
+    base: int
+    exponent: Expr
+    modulus: int | None = None
+    controls: Wires = ()
+    start: int | None = None
+
+
+@dataclass(frozen=True)
+class FourierTransform(Task):
+    """What the Fourier node does, output order included."""
+
+    wires: Wires
+    sign: int = 1
+    cutoff: int | None = None
+    modulus: int | None = None
+    controls: Wires = ()
+
+
+@dataclass(frozen=True)
+class PhaseBy(Task):
+    """Multiplies each amplitude by exp(i angle)."""
+
+    angle: Expr
+    controls: Wires = ()
+
+
+@dataclass(frozen=True)
+class ParityPhases(Task):
+    """exp(i angles[k]) wherever an odd number of the wires `parities[k]` are 1, for each k."""
+
+    parities: tuple[Wires, ...]
+    angles: tuple[Parameter, ...]
+
+
+@dataclass(frozen=True)
+class Diagonal(Task):
+    """exp(i angles[v]) where the wires hold v."""
+
+    wires: Wires
+    angles: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class PrepareState(Task):
+    """What the Prepare node does. `amplitudes` holds the bytes of a complex128 vector."""
+
+    target: Wires
+    amplitudes: bytes
+    controls: Wires = ()
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class ApplyMatrix(Task):
+    """What the Unitary node does. `matrix` holds the bytes of a complex128 matrix, row by row."""
+
+    wires: Wires
+    matrix: bytes
+    controls: Wires = ()

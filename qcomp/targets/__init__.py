@@ -1,0 +1,1 @@
+"""Devices: graphs, bases and calibration."""

@@ -1,0 +1,1 @@
+"""Drawings, histograms and terminal output."""
