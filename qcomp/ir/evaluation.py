@@ -47,7 +47,7 @@ def evaluate(root: Expr, reader: Reader) -> Evaluation:
                 if not uses_left[operand]:
                     del known[operand]
     values, undefined = known[root]
-    return Evaluation(_widened(values), undefined if np.any(undefined) else None)  # type: ignore[arg-type]
+    return Evaluation(_widened(values), undefined if np.any(undefined) else None)
 
 
 def index_reader(indices: Column, qubits: Sequence[int], bits: Sequence[int] = ()) -> Reader:
@@ -95,7 +95,7 @@ def _evaluate_one(part: Expr, operands: list[Evaluation], reader: Reader) -> Eva
     if isinstance(part, Lookup):
         index, size = _widened(columns[0]), len(part.table)
         outside = (index < -size) | (index >= size)
-        table = np.array(part.table, dtype=_dtype(part.range))
+        table: Column = np.array(part.table, dtype=_dtype(part.range))
         values = np.where(outside, 0, table[np.where(outside, 0, index).astype(np.int64)])
         return Evaluation(values, _either(outside, operands[0].undefined))
     assert isinstance(part, Apply)
@@ -185,10 +185,9 @@ def _on_machine_numbers(part: Apply, columns: list[Column]) -> Evaluation | None
         undefined = columns[1] == 0
     elif operator in ("shl", "shr"):
         undefined = columns[1] < 0
-    elif operator == "pow" and np.any(columns[1] < 0):
-        return None
-    elif operator == "powmod":
-        if np.any(columns[1] < 0) or np.any((columns[2] < 1) | (columns[2] >= 2**31)):
+    elif operator in ("pow", "powmod"):
+        has_hard_modulus = any(np.any((m < 1) | (m >= 2**31)) for m in columns[2:])
+        if has_hard_modulus or np.any(columns[1] < 0):
             return None
     values: Column = _ARRAY_FUNCTIONS[operator](*columns).astype(dtype, copy=False)
     if dtype is np.float64:

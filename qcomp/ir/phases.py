@@ -129,4 +129,4 @@ def _scaled(values: Column, coefficient: Angle) -> NDArray[np.float64]:
     # A 128-bit fraction of a turn: its upper word wraps as a phase does, and its lower adds little.
     upper, lower = divmod(coefficient.turns(128), 2**64)
     wrapped = (values.astype(np.uint64) * np.uint64(upper)).astype(np.int64)
-    return (wrapped + values * (lower / 2**64)) * (math.tau / 2**64)
+    return np.asarray((wrapped + values * (lower / 2**64)) * (math.tau / 2**64), dtype=np.float64)
