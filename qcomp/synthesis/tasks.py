@@ -35,6 +35,15 @@ class MultiPhase(Task):
 
 
 @dataclass(frozen=True)
+class MultiRotation(Task):
+    """rz(angle) on the target, under any number of controls."""
+
+    controls: Wires
+    target: Wire
+    angle: Parameter
+
+
+@dataclass(frozen=True)
 class ControlledGate(Task):
     """A gate of the gate table, under any number of further controls."""
 
