@@ -1,1 +1,5 @@
-"""Placement on a device graph, and routing along its edges."""
+"""Placement and routing: fit a circuit to a device's pairs."""
+
+from qcomp.passes.routing.router import route
+
+__all__ = ["route"]
