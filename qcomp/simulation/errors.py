@@ -1,0 +1,11 @@
+"""The ways in which a simulation can fail that a caller may want to tell apart."""
+
+from qcomp.diagnostics import QcompError
+
+
+class NeedViolated(QcompError):
+    """The program broke its own promise: scratch left non-zero, or a value past its modulus."""
+
+
+class TooLarge(QcompError):
+    """The simulation would take more memory, terms or steps than it may."""
