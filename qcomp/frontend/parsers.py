@@ -1,0 +1,90 @@
+"""LALR parsers for the grammars, cached on disk, and their errors as diagnostics."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import lark
+from lark.lexer import PatternStr
+from platformdirs import user_cache_path
+
+from qcomp.diagnostics import Diagnostic, Source, Span
+from qcomp.frontend.characters import stray_character
+
+_MOST_LISTED = 5
+_LONGEST_QUOTED = 30
+
+
+@cache
+def parser(name: str, transformer: Any = None, **options: Any) -> lark.Lark:
+    """The parser of grammars/NAME.lark. `options` are Lark's, with a tuple for several starts."""
+    grammar = files("qcomp.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
+    options = {key: list(v) if isinstance(v, tuple) else v for key, v in options.items()}
+
+    def build(cache_file: str | bool) -> lark.Lark:
+        return lark.Lark(
+            grammar, parser="lalr", transformer=transformer, cache=cache_file, **options
+        )
+
+    identity = repr((grammar, options, lark.__version__, sys.version_info[:2]))
+    digest = hashlib.sha256(identity.encode()).hexdigest()[:16]
+    try:
+        path = user_cache_path("qcomp", ensure_exists=True) / f"{name}-{digest}.parser"
+        if path.exists():
+            return build(str(path))  # Lark replaces a cache that it cannot load.
+    except (OSError, RuntimeError):
+        return build(False)
+    # Written under another name first, so that no other process reads half of it.
+    draft = path.with_suffix(f".{os.getpid()}")
+    built = build(str(draft))
+    with suppress(OSError):
+        draft.replace(path)
+    return built
+
+
+def syntax_error(
+    error: lark.UnexpectedInput, source: Source, grammar: lark.Lark, phrases: Mapping[str, str]
+) -> Diagnostic:
+    """Lark's error for the whole of `source`. See `unexpected` for `phrases`."""
+    if isinstance(error, lark.UnexpectedCharacters):
+        return stray_character(Span(source, error.pos_in_stream or 0, len(source.text)))
+    assert isinstance(error, lark.UnexpectedToken)
+    start, end = error.token.start_pos or 0, error.token.end_pos or 0
+    span = Span(source, end if error.token.type == "$END" else start, end)
+    return unexpected(span, error.accepts or error.expected, grammar, phrases)
+
+
+def unexpected(
+    span: Span, expected: Collection[str], grammar: lark.Lark, phrases: Mapping[str, str]
+) -> Diagnostic:
+    """Says that the terminals `expected` could stand at `span`, which is empty at the file's end.
+
+    `phrases` gives the words for a terminal, such as "a name"; "" leaves one unmentioned.
+    """
+    literals = {
+        terminal.name: f"`{terminal.pattern.value}`"
+        for terminal in grammar.terminals
+        if isinstance(terminal.pattern, PatternStr)
+    }
+    words = {"$END": "the end of the file", **literals, **phrases}
+    choices = sorted({words.get(terminal, "") for terminal in expected} - {""})
+    if not 0 < len(choices) <= _MOST_LISTED:
+        return Diagnostic(f"did not expect {_found(span)} here", span)
+    return Diagnostic(f"expected {alternatives(choices)}, but found {_found(span)}", span)
+
+
+def alternatives(choices: Iterable[str]) -> str:
+    *others, last = choices
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _found(span: Span) -> str:
+    text = span.text
+    if not text.strip():
+        return "the end of the line" if text else "the end of the file"
+    return f"`{text[:_LONGEST_QUOTED]}{'...' if len(text) > _LONGEST_QUOTED else ''}`"
