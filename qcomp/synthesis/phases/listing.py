@@ -1,5 +1,40 @@
 """This family's lines of the catalogue."""
 
+from qcomp.synthesis import tasks
 from qcomp.synthesis.builder import Catalogue
+from qcomp.synthesis.phases import diagonal, expressions, fourier, matrices, parities, states
 
-CONSTRUCTIONS: Catalogue = {}
+CONSTRUCTIONS: Catalogue = {
+    tasks.FourierTransform: [
+        fourier.with_modulus,
+        fourier.textbook,
+        fourier.as_ladder,
+        fourier.under_controls,
+        fourier.with_controls_gathered,
+    ],
+    tasks.ParityPhases: [parities.as_terms],
+    parities.PhaseTerms: [
+        parities.in_gray_order,
+        parities.nearest_first,
+        parities.with_a_control_as_a_wire,
+        parities.with_controls_gathered,
+        parities.between_flips,
+        parities.one_by_one,
+    ],
+    tasks.Diagonal: [diagonal.by_parities, diagonal.entry_by_entry],
+    tasks.PhaseBy: [expressions.term_by_term, expressions.as_one_table],
+    expressions.ScaledPhase: [
+        expressions.as_polynomial,
+        expressions.as_mark,
+        expressions.through_scratch,
+        expressions.as_table,
+    ],
+    tasks.PrepareState: [states.as_defined, states.by_disentangling, states.by_merging],
+    tasks.ApplyMatrix: [
+        matrices.as_product,
+        matrices.as_permutation,
+        matrices.in_eigenbasis,
+        matrices.with_a_selector,
+        matrices.by_block_zxz,
+    ],
+}

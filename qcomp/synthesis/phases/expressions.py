@@ -1,0 +1,159 @@
+"""A phase that is a function of registers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from qcomp import limits
+from qcomp.diagnostics import QcompError
+from qcomp.ir.angles import PI, Angle, Parameter
+from qcomp.ir.evaluation import index_reader, truth_table
+from qcomp.ir.expressions import Expr, apply, qubits_read, read
+from qcomp.ir.phases import phase_terms, phase_values
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.phases.diagonal import parity_terms, write_diagonal
+from qcomp.synthesis.phases.parities import Terms, add_term, build_terms
+from qcomp.synthesis.phases.polynomials import Monomial, NoPolynomial, Polynomial, polynomial
+from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.tasks import Diagonal, MarkWhere, PhaseBy, XorValue
+
+_WIDEST_CHEAP_TABLE = 10
+_HIGHEST_CHEAP_DEGREE = 3
+_FRACTION_BITS = 64
+
+
+@dataclass(frozen=True)
+class ScaledPhase(Task):
+    """Multiplies each amplitude by exp(i coefficient value)."""
+
+    value: Expr
+    coefficient: Angle
+    controls: Wires = ()
+
+
+def term_by_term(builder: Builder, task: PhaseBy) -> None:
+    """The terms of low degree as one parity network, and each other in its own best way."""
+    wires, shared = qubits_read(task.angle), list[tuple[Polynomial, Angle]]()
+    for value, coefficient in phase_terms(task.angle).items():
+        try:
+            shared.append((polynomial(value, wires, _HIGHEST_CHEAP_DEGREE), coefficient))
+        except NoPolynomial:
+            builder.build(ScaledPhase(value, coefficient, task.controls))
+    build_terms(builder, wires, _parity_terms(shared), task.controls)
+
+
+def as_one_table(builder: Builder, task: PhaseBy) -> None:
+    wires, terms = qubits_read(task.angle), phase_terms(task.angle)
+    has_inputs = any(coefficient.inputs for coefficient in terms.values())
+    if len(terms) < 2 or has_inputs or len(wires) > _WIDEST_CHEAP_TABLE:
+        raise Unsuitable
+    _write_table(builder, wires, terms, task.controls)
+
+
+def as_polynomial(builder: Builder, task: ScaledPhase) -> None:
+    wires = qubits_read(task.value)
+    try:
+        terms = _parity_terms([(polynomial(task.value, wires), task.coefficient)])
+    except NoPolynomial:
+        raise Unsuitable from None
+    build_terms(builder, wires, terms, task.controls)
+
+
+def as_mark(builder: Builder, task: ScaledPhase) -> None:
+    if task.coefficient not in (PI, -PI) or not task.value.range.is_integer:
+        raise Unsuitable
+    is_bit = task.value.range.low == 0 and task.value.range.high == 1
+    builder.build(MarkWhere(task.value if is_bit else apply("and", task.value, 1), task.controls))
+
+
+def through_scratch(builder: Builder, task: ScaledPhase) -> None:
+    """Compute the value, give each of its bits a phase, and uncompute it."""
+    low, high = task.value.range.low, task.value.range.high
+    if low is None or high is None:
+        raise Unsuitable
+    width = max(1, (high - low).bit_length())
+    half_turns = task.coefficient.half_turns
+    if task.coefficient == PI * half_turns and half_turns.denominator.bit_count() == 1:
+        width = min(width, half_turns.denominator.bit_length())  # higher bits add whole turns
+    value = apply("sub", task.value, low) if low else task.value
+    with builder.scratch(width) as bits:
+        compute = XorValue(bits, value, relative=True, from_zero=True)
+        offset = {frozenset[int](): low} | polynomial(read(bits), bits)
+        with builder.within(lambda: builder.build(compute)):
+            build_terms(builder, bits, _parity_terms([(offset, task.coefficient)]), task.controls)
+
+
+def as_table(builder: Builder, task: ScaledPhase) -> None:
+    wires, can_be_computed = qubits_read(task.value), task.value.range.high is not None
+    if len(wires) > limits.TRUTH_TABLE_WIDTH and not can_be_computed:
+        raise QcompError(
+            f"this phase needs a table on {len(wires)} qubits, "
+            f"and the limit is {limits.TRUTH_TABLE_WIDTH}",
+            hint="a polynomial, or a multiple of an integer expression, has no such limit",
+        )
+    is_dear = len(wires) > _WIDEST_CHEAP_TABLE
+    if len(wires) > limits.TRUTH_TABLE_WIDTH or (is_dear and _is_cheaper_computed(builder, task)):
+        raise Unsuitable
+    _write_table(builder, wires, {task.value: task.coefficient}, task.controls)
+
+
+def _is_cheaper_computed(builder: Builder, task: ScaledPhase) -> bool:
+    """Whether computing the value works, and for fewer gates than a table has entries."""
+    trial = Builder(builder.workshop, max(task.canonical()[1]) + 1, builder.clean)
+    try:
+        through_scratch(trial, task)
+    except Unsuitable:
+        return False
+    return trial.fragment.tally.cnots < 2 ** len(qubits_read(task.value))
+
+
+def _write_table(builder: Builder, wires: Wires, terms: dict[Expr, Angle], controls: Wires) -> None:
+    if any(coefficient.inputs for coefficient in terms.values()):
+        ((value, coefficient),) = terms.items()
+        factors = parity_terms(truth_table(value, wires).values.astype(np.float64))
+        scaled: Terms = {mask: coefficient * float(factor) for mask, factor in factors.items()}
+        build_terms(builder, wires, scaled, controls)
+        return
+    values = np.arange(2 ** len(wires))
+    angles = np.broadcast_to(phase_values(terms, index_reader(values, wires)), values.shape)
+    if controls:
+        write_diagonal(builder, wires, angles, controls)
+    else:
+        builder.build(Diagonal(wires, tuple(angles.tolist())))
+
+
+def _parity_terms(parts: Iterable[tuple[Polynomial, Angle]]) -> Terms:
+    """Each monomial's coefficient is reduced in whole numbers, before any rounding."""
+    fractions: dict[Monomial, int] = {}
+    terms: Terms = {}
+    for monomials, coefficient in parts:
+        extra = max((abs(factor) for factor in monomials.values()), default=0).bit_length() + 8
+        turns = coefficient.turns(_FRACTION_BITS + extra)
+        for monomial, factor in monomials.items():
+            rounded = turns * factor + (1 << extra - 1) >> extra
+            fractions[monomial] = fractions.get(monomial, 0) + rounded
+            if coefficient.inputs:
+                _add_product(terms, monomial, Angle(inputs=coefficient.inputs) * Fraction(factor))
+    for monomial, fraction in fractions.items():
+        half = 1 << _FRACTION_BITS - 1
+        if centred := (fraction + half) % (2 * half) - half:
+            _add_product(terms, monomial, math.pi * centred / half)
+    return terms
+
+
+def _add_product(terms: Terms, monomial: Monomial, angle: Parameter) -> None:
+    """A product of k bits is the sum of their subsets' parities, signed, over 2**(k - 1)."""
+    if not monomial:
+        add_term(terms, 0, angle)
+        return
+    shares = [(0, -angle / 2 ** (len(monomial) - 1))]
+    for factor in sorted(monomial):
+        shares += [(mask ^ factor, -share) for mask, share in shares]
+    for mask, share in shares:
+        if mask:
+            add_term(terms, mask, share)

@@ -1,0 +1,150 @@
+"""The quantum Fourier transform."""
+
+import math
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
+from qcomp import limits
+from qcomp.diagnostics import QcompError
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.phases.controls import flipped, gathered
+from qcomp.synthesis.phases.fitting import write_ladder
+from qcomp.synthesis.phases.ladder import Ladder, entangling_infidelity, write_moves
+from qcomp.synthesis.phases.parities import Terms, build_terms
+from qcomp.synthesis.task import Unsuitable
+from qcomp.synthesis.tasks import ApplyMatrix, ControlledGate, FourierTransform
+
+_WIDEST_ESTIMATE_IN_FULL = 32
+
+
+def with_modulus(builder: Builder, task: FourierTransform) -> None:
+    """On the wires that values below the modulus use, where the others are 0."""
+    if task.modulus is None:
+        raise Unsuitable
+    builder.is_best = True
+    width = (task.modulus - 1).bit_length()
+    used, zeros = task.wires[:width], task.wires[width:]
+    controls = task.controls + zeros
+    if not used:
+        return
+    with flipped(builder, zeros):
+        if task.modulus == 2**width:
+            builder.build(replace(task, wires=used, modulus=None, controls=controls))
+        else:
+            builder.build(ApplyMatrix(used, _matrix(task.modulus, task.sign), controls))
+
+
+def with_controls_gathered(builder: Builder, task: FourierTransform) -> None:
+    with gathered(builder, task.controls) as flag:
+        builder.build(replace(task, controls=(flag,)))
+
+
+def under_controls(builder: Builder, task: FourierTransform) -> None:
+    """Each Hadamard under the controls, and each qubit's rotations as one parity network."""
+    if not task.controls:
+        raise Unsuitable
+    wires, rotations = task.wires[::-1], _rotations(task)
+    for i in builder.alike(range(len(wires))):
+        builder.build(ControlledGate("h", (wires[i],), (), task.controls))
+        halves = [angle / 2 for angle in rotations[: len(wires) - 1 - i]]
+        terms: Terms = {1: sum(halves)}
+        for distance, half in enumerate(halves, 1):
+            terms[1 << distance], terms[1 << distance | 1] = half, -half
+        build_terms(builder, wires[i : i + 1 + len(halves)], terms, task.controls)
+    for i in builder.alike(range(len(wires) // 2)):
+        builder.build(ControlledGate("swap", (wires[i], wires[-1 - i]), (), task.controls))
+
+
+def textbook(builder: Builder, task: FourierTransform) -> None:
+    """Hadamards and controlled-B_jk, each of those as two CNOTs and three phase gates."""
+    if task.controls or builder.settings.level > 0:
+        raise Unsuitable
+    wires, rotations = task.wires[::-1], _rotations(task)
+
+    def controlled_b(angle: float, target: int, control: int) -> None:
+        builder.p(angle / 2, control)
+        builder.cx(control, target)
+        builder.p(-angle / 2, target)
+        builder.cx(control, target)
+        builder.p(angle / 2, target)
+
+    if _is_only_counted(builder, task):
+        for wire in wires:
+            builder.h(wire)
+        for distance, angle in enumerate(rotations, 1):
+            with builder.block(count=len(wires) - distance):
+                controlled_b(angle, wires[0], wires[distance])
+    else:
+        for i, target in enumerate(wires):
+            builder.h(target)
+            for angle, control in zip(rotations, wires[i + 1 :], strict=False):
+                controlled_b(angle, target, control)
+    write_moves(builder, wires, task.wires)
+
+
+def as_ladder(builder: Builder, task: FourierTransform) -> None:
+    """Each Hadamard as S, sqrt(X), S, and each controlled phase as three parity phases."""
+    if task.controls or builder.settings.level == 0:
+        raise Unsuitable
+    width, halves = len(task.wires), [angle / 2 for angle in _rotations(task)]
+    kept = [-half for half in halves if entangling_infidelity(half) >= builder.settings.tolerance]
+    for distance, half in enumerate(halves[len(kept) :], len(kept) + 1):
+        builder.fragment.error += (width - distance) * abs(half) / 2
+        builder.global_phase((width - distance) * -half / 2)
+    totals = list(accumulate(halves, initial=math.pi / 2))
+    before = [totals[min(i, len(halves))] for i in range(width)]
+    if _is_only_counted(builder, task):
+        _count_ladder(builder, task, before, kept)
+        return
+    couplings = [kept[: width - 1 - i] for i in range(width)]
+    turns = [math.pi / 2] * width
+    write_ladder(
+        builder, Ladder(task.wires[::-1], task.wires, before, turns, before[::-1], couplings)
+    )
+
+
+def _count_ladder(
+    builder: Builder, task: FourierTransform, phases: list[float], couplings: list[float]
+) -> None:
+    """The gates of the all-pairs plan, with one pair standing for all at its distance."""
+    first, second = task.wires[:2]
+    for angle in phases:
+        builder.p(angle, first)
+        builder.gate("sx", (first,))
+        builder.p(angle, first)
+    with builder.block(count=len(task.wires) - 1 if couplings else 0):
+        builder.cx(first, second)
+    for distance, angle in enumerate(couplings, 1):
+        with builder.block(count=len(task.wires) - distance):
+            builder.cx(first, second)
+            builder.p(angle, second)
+    write_moves(builder, task.wires[::-1], task.wires)
+
+
+def _is_only_counted(builder: Builder, task: FourierTransform) -> bool:
+    builder.fragment.sampled = (
+        builder.workshop.estimating and len(task.wires) > _WIDEST_ESTIMATE_IN_FULL
+    )
+    return builder.fragment.sampled
+
+
+def _rotations(task: FourierTransform) -> list[float]:
+    """The controlled phases at distances 1, 2, 3 ... as far as floats and the cut-off go."""
+    size = len(task.wires) if task.cutoff is None else min(len(task.wires), task.cutoff)
+    angles = (math.ldexp(task.sign * math.pi, -distance) for distance in range(1, size))
+    return [angle for angle in angles if angle / 2]
+
+
+def _matrix(modulus: int, sign: int) -> bytes:
+    if modulus > 2**limits.MATRIX_QUBITS:
+        raise QcompError(
+            f"a Fourier transform modulo {modulus} is too large to build",
+            hint=f"the modulus must be a power of two, or at most {2**limits.MATRIX_QUBITS}",
+        )
+    values = np.arange(modulus)
+    matrix = np.eye(2 ** (modulus - 1).bit_length(), dtype=np.complex128)
+    turns = np.outer(values, values) % modulus / modulus
+    matrix[:modulus, :modulus] = np.exp(sign * 1j * math.tau * turns) / math.sqrt(modulus)
+    return matrix.tobytes()

@@ -1,0 +1,175 @@
+"""Any unitary matrix."""
+
+import math
+
+import numpy as np
+
+from qcomp.ir import gates
+from qcomp.ir.gates import Matrix
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.fragment import Fragment
+from qcomp.synthesis.phases.diagonal import ROUNDING, Table, parity_terms, write_diagonal
+from qcomp.synthesis.phases.multiplexors import write_multiplexed_rz
+from qcomp.synthesis.phases.networks import gray_rank, ones
+from qcomp.synthesis.phases.permutations import write_permutation
+from qcomp.synthesis.phases.small_matrices import write_one_qubit, write_two_qubit
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import ApplyMatrix
+
+_YY = np.kron(*[gates.GATES["y"].matrix()] * 2)
+_ZZ = np.array([1, -1, -1, 1])
+
+
+def as_product(builder: Builder, task: ApplyMatrix) -> None:
+    """A tensor product, factor by factor."""
+    matrix, width = _matrix(task), len(task.wires)
+    tensor = matrix.reshape([2] * 2 * width)
+    wires = task.wires[::-1]  # as the tensor's axes are
+    for chosen in range(1, 2 ** (width - 1)):
+        sides = [[i for i in range(width) if chosen >> i & 1 == side] for side in (0, 1)]
+        factors = _factors(tensor, sides)
+        if factors is not None:
+            for side, factor in zip(sides, factors, strict=True):
+                own = tuple(wires[i] for i in reversed(side))
+                builder.build(ApplyMatrix(own, factor.tobytes(), task.controls))
+            builder.is_best = True
+            return
+    raise Unsuitable
+
+
+def as_permutation(builder: Builder, task: ApplyMatrix) -> None:
+    """With one entry in each column: a diagonal, then a permutation of the values."""
+    matrix = _matrix(task)
+    sources, images = np.nonzero(np.abs(matrix.T) > ROUNDING)
+    if len(sources) > len(matrix):
+        raise Unsuitable
+    write_diagonal(builder, task.wires, np.angle(matrix[images, sources]), task.controls)
+    write_permutation(builder, task.wires, images.tolist(), task.controls)
+    builder.is_best = len(task.wires) > 4 or bool(np.all(images == sources))
+
+
+def in_eigenbasis(builder: Builder, task: ApplyMatrix) -> None:
+    """Only the eigenvalues need the controls."""
+    if not task.controls:
+        raise Unsuitable
+    angles, vectors = _eigensystem(_matrix(task))
+    with builder.within(lambda: builder.build(ApplyMatrix(task.wires, vectors.conj().T.tobytes()))):
+        write_diagonal(builder, task.wires, angles, task.controls)
+
+
+def with_a_selector(builder: Builder, task: ApplyMatrix) -> None:
+    """A wire that the matrix only reads chooses between two matrices on the others."""
+    matrix, width = _matrix(task), len(task.wires)
+    if task.controls or width < 3:
+        raise Unsuitable
+    for place, wire in enumerate(task.wires):
+        is_set = np.arange(len(matrix)) >> place & 1 == 1
+        if np.abs(matrix[is_set][:, ~is_set]).max() <= ROUNDING:
+            low, high = (matrix[half][:, half] for half in (~is_set, is_set))
+            others = task.wires[:place] + task.wires[place + 1 :]
+            builder.build(ApplyMatrix(others, low.tobytes()))
+            builder.build(ApplyMatrix(others, (high @ low.conj().T).tobytes(), (wire,)))
+            return
+    raise Unsuitable
+
+
+def by_block_zxz(builder: Builder, task: ApplyMatrix) -> None:
+    """Krol and Al-Ars, arXiv:2403.13692: 3, 19, 95 and 423 CNOTs on 2, 3, 4 and 5 wires."""
+    if task.controls:
+        raise Unsuitable
+    if len(task.wires) == 1:
+        write_one_qubit(builder, task.wires[0], _matrix(task))
+    else:
+        _decompose(builder, task.wires, _matrix(task), is_last=True)
+
+
+def _matrix(task: ApplyMatrix) -> Matrix:
+    return np.frombuffer(task.matrix, dtype=np.complex128).reshape(2 ** len(task.wires), -1)
+
+
+def _factors(tensor: Matrix, sides: list[list[int]]) -> tuple[Matrix, Matrix] | None:
+    width, sizes = tensor.ndim // 2, [2 ** len(side) for side in sides]
+    axes = [i + offset for side in sides for offset in (0, width) for i in side]
+    arranged = tensor.transpose(axes)
+    peak = np.unravel_index(np.argmax(np.abs(tensor.ravel()[: 2**width])), tensor.shape)
+    index, split = tuple(peak[axis] for axis in axes), 2 * len(sides[0])
+    first, second = arranged[(..., *index[split:])], arranged[index[:split]]
+    scale = np.linalg.norm(first) / math.sqrt(sizes[0])
+    # The norms rule most splits out, before any work on the whole matrix.
+    if abs(scale * np.linalg.norm(second) / math.sqrt(sizes[1]) / abs(tensor[peak]) - 1) > 1e-9:
+        return None
+    first, second = first / scale, second * scale / tensor[peak]
+    if np.abs(np.multiply.outer(first, second) - arranged).max() > ROUNDING:
+        return None
+    return first.reshape(sizes[0], -1), second.reshape(sizes[1], -1)
+
+
+def _decompose(builder: Builder, wires: Wires, matrix: Matrix, is_last: bool) -> Matrix:
+    """Writes the matrix but for a diagonal on the two lowest wires, which is left to apply."""
+    if len(wires) == 2:
+        left_over = np.ones(4, dtype=np.complex128) if is_last else _third_cnot(matrix)
+        write_two_qubit(builder, wires, left_over.conj()[:, None] * matrix)
+        return left_over
+    from scipy.linalg import cossin
+
+    lower, top, half = wires[:-1], wires[-1], len(matrix) // 2
+    (out_low, out_high), tilts, (in_low, in_high) = cossin(matrix, half, half, separate=True)
+    # The cosine-sine middle is S H (multiplexed rz) H S*, and the S gates join the ends.
+    first, first_angles, after_first = _demultiplexed(in_low, -1j * in_high)
+    before_last, last_angles, last = _demultiplexed(out_low, 1j * out_high)
+    opening, opening_signs = _open_multiplexor(builder, wires, first_angles)
+    closing, closing_signs = _open_multiplexor(builder, wires, -last_angles)
+    middle_low = before_last * np.exp(-1j * tilts) @ after_first
+    middle_high = before_last * np.exp(1j * tilts) @ after_first
+    second, middle_angles, third = _demultiplexed(
+        middle_low, closing_signs[:, None] * middle_high * opening_signs
+    )
+
+    def follow(left_over: Matrix, factor: Matrix, is_last: bool = False) -> Matrix:
+        return _decompose(builder, lower, factor * np.tile(left_over, half // 4), is_last)
+
+    left_over = _decompose(builder, lower, first, is_last=False)
+    builder.play(opening)
+    builder.h(top)
+    left_over = follow(left_over, second)
+    write_multiplexed_rz(builder, lower, top, middle_angles)
+    left_over = follow(left_over, third)
+    builder.h(top)
+    builder.play(closing, inverted=True)
+    return follow(left_over, last, is_last)
+
+
+def _open_multiplexor(builder: Builder, wires: Wires, angles: Table) -> tuple[Fragment, Table]:
+    """A multiplexed rz on the top wire without its closing CNOTs, and the signs that those
+    become on the other side of a Hadamard."""
+    terms, top, added = parity_terms(angles), wires[-1], 0
+    # rz(a) on the parity of the top wire and a mask gives the angle a, less 2a where that is odd.
+    shares = {mask: -angle / 2 for mask, angle in terms.items() if mask}
+    shares[0] = terms.get(0, 0.0) - sum(shares.values())
+    with builder.recording() as fragment:
+        for mask in sorted(shares, key=gray_rank):
+            for place in ones(mask ^ added):
+                builder.cx(wires[place], top)
+            builder.gate("rz", (top,), shares[mask])
+            added = mask
+    return fragment, np.where(np.bitwise_count(np.arange(len(angles)) & added) % 2, -1.0, 1.0)
+
+
+def _demultiplexed(low: Matrix, high: Matrix) -> tuple[Matrix, Table, Matrix]:
+    """A matrix, the angles of a multiplexed rz and a matrix that together give these blocks."""
+    angles, vectors = _eigensystem(high @ low.conj().T)
+    return np.exp(0.5j * angles)[:, None] * (vectors.conj().T @ low), angles, vectors
+
+
+def _eigensystem(unitary: Matrix) -> tuple[Table, Matrix]:
+    from scipy.linalg import schur
+
+    triangle, vectors = schur(unitary, output="complex")
+    return np.angle(triangle.diagonal()), vectors
+
+
+def _third_cnot(matrix: Matrix) -> Matrix:
+    """The ZZ rotation without which two CNOTs suffice: that makes the trace below real."""
+    invariant = (matrix @ _YY @ matrix.T @ _YY).diagonal() / np.sqrt(np.linalg.det(matrix))
+    angle = math.atan2(invariant.sum().imag, (invariant @ _ZZ).real)
+    return np.asarray(np.exp(0.5j * angle * _ZZ), dtype=np.complex128)

@@ -1,0 +1,55 @@
+"""Multiplexors: a one-qubit gate for each value of some selecting wires."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp.ir import gates
+from qcomp.ir.gates import Matrix
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.phases.diagonal import Table, write_diagonal
+from qcomp.synthesis.phases.small_matrices import write_one_qubit
+from qcomp.synthesis.task import Wires
+
+
+def write_multiplexed_rz(
+    builder: Builder, selectors: Wires, target: int, angles: Table, controls: Wires = ()
+) -> None:
+    table = np.concatenate([-angles / 2, angles / 2])
+    write_diagonal(builder, (*selectors, target), table, controls)
+
+
+def write_multiplexed_ry(
+    builder: Builder, selectors: Wires, target: int, angles: Table, controls: Wires = ()
+) -> None:
+    if angles.any():
+        with builder.within(lambda: builder.add(gates.SX, target)):
+            write_multiplexed_rz(builder, selectors, target, angles, controls)
+
+
+def write_up_to_diagonal(
+    builder: Builder, selectors: Wires, target: int, matrices: Matrix
+) -> NDArray[np.complex128]:
+    """Writes diag(phases[v]) matrices[v] where the selectors hold v, and returns the phases.
+
+    That freedom leaves one CZ between each two of 2**k one-qubit gates.
+    """
+    if not selectors:
+        write_one_qubit(builder, target, matrices[0])
+        return np.ones((1, 2), dtype=np.complex128)
+    low, high = np.split(matrices, 2)
+    # Phases on the low half make its ratio to the high half a reflection, which is u Z u*.
+    ratio = low @ _adjoint(high)
+    first = np.exp(-1j * np.angle(ratio[:, 0, 0]))
+    determinant = ratio[:, 0, 0] * ratio[:, 1, 1] - ratio[:, 0, 1] * ratio[:, 1, 0]
+    freedom = np.stack([first, -np.exp(-1j * np.angle(first * determinant))], axis=1)
+    later = np.linalg.eigh(freedom[:, :, None] * ratio).eigenvectors[:, :, ::-1]
+    earlier = _adjoint(later) @ (freedom[:, :, None] * low)
+
+    stray = write_up_to_diagonal(builder, selectors[:-1], target, earlier)
+    builder.add(gates.CZ, selectors[-1], target)
+    phases = write_up_to_diagonal(builder, selectors[:-1], target, later * stray.conj()[:, None, :])
+    return np.concatenate([phases * freedom, phases])
+
+
+def _adjoint(matrices: Matrix) -> Matrix:
+    return matrices.conj().swapaxes(-1, -2)

@@ -1,0 +1,151 @@
+"""An integer expression as a polynomial in parities of wires."""
+
+from collections.abc import Iterable
+from functools import reduce
+from itertools import zip_longest
+from typing import TypeAlias
+
+from qcomp.ir.expressions import Apply, Constant, Expr, Read, postorder
+from qcomp.synthesis.task import Wires
+
+Monomial: TypeAlias = frozenset[int]
+"""A product of parities, each a mask of wires."""
+Polynomial: TypeAlias = dict[Monomial, int]
+_Bits: TypeAlias = list[Polynomial]
+
+HIGHEST_DEGREE = 6
+_MOST_PRODUCTS = 2**20
+_UNIT: Polynomial = {frozenset(): 1}
+
+
+class NoPolynomial(Exception):
+    """The expression has no short polynomial that its form shows."""
+
+
+def polynomial(root: Expr, wires: Wires, degree: int = HIGHEST_DEGREE) -> Polynomial:
+    masks = {wire: 1 << place for place, wire in enumerate(wires)}
+    values: dict[Expr, Polynomial] = {}
+    bits: dict[Expr, _Bits] = {}
+    for part in postorder(root):
+        if isinstance(part, Constant) and isinstance(part.value, int):
+            values[part] = _sum([(part.value, _UNIT)])
+            if part.value >= 0:
+                bits[part] = [_UNIT if digit == "1" else {} for digit in f"{part.value:b}"[::-1]]
+            continue
+        if isinstance(part, Read):
+            digits: _Bits | None = [{frozenset([masks[wire]]): 1} for wire in part.qubits]
+        elif isinstance(part, Apply) and part.range.is_integer:
+            digits = _bitwise(part, bits)
+        else:
+            raise NoPolynomial
+        if digits is not None:
+            bits[part] = digits
+            values[part] = _sum((1 << place, digit) for place, digit in enumerate(digits))
+        elif isinstance(part, Apply):
+            values[part] = _arithmetic(part, values, bits)
+            if part.range.low in (0, 1) and part.range.high in (0, 1):
+                bits[part] = [values[part]]
+        _require_degree(values[part], degree)
+    return values[root]
+
+
+def _bitwise(part: Apply, known: dict[Expr, _Bits]) -> _Bits | None:
+    """The binary digits of an operator that works on those of its operands."""
+    if any(operand not in known for operand in part.operands):
+        return None
+    operands = [known[operand] for operand in part.operands]
+    first, last = operands[0], part.operands[-1]
+    amount = last.value if isinstance(last, Constant) and isinstance(last.value, int) else None
+    shift = amount.bit_length() - 1 if amount and amount.bit_count() == 1 else None
+    nothing: Polynomial = {}
+    match part.operator:
+        case "and" | "or" | "xor":
+            combine = {"and": _product, "or": _or, "xor": _xor}[part.operator]
+            return [combine(a, b) for a, b in zip_longest(*operands, fillvalue=nothing)]
+        case "shl" if amount is not None:
+            return [nothing] * amount + first
+        case "shr" if amount is not None:
+            return first[amount:]
+        case "floordiv" if shift is not None:
+            return first[shift:]
+        case "mod" if shift is not None:
+            return first[:shift]
+        case "parity":
+            return [reduce(_xor, first, nothing)]
+        case "not" | "any" | "eq" | "ne":
+            if part.operator in ("eq", "ne"):
+                operands = [[_xor(a, b) for a, b in zip_longest(*operands, fillvalue=nothing)]]
+            any_set = reduce(_or, (digit for digits in operands for digit in digits), nothing)
+            return [any_set if part.operator in ("any", "ne") else _not(any_set)]
+        case "all":
+            return [reduce(_product, (reduce(_or, digits, nothing) for digits in operands))]
+    return None
+
+
+def _arithmetic(part: Apply, values: dict[Expr, Polynomial], bits: dict[Expr, _Bits]) -> Polynomial:
+    operands = [values[operand] for operand in part.operands]
+    first, last = part.operands[0], part.operands[-1]
+    amount = last.value if isinstance(last, Constant) and isinstance(last.value, int) else -1
+    match part.operator:
+        case "add":
+            return _sum((1, operand) for operand in operands)
+        case "sub":
+            return _sum([(1, operands[0]), (-1, operands[1])])
+        case "neg":
+            return _sum([(-1, operands[0])])
+        case "invert":
+            return _sum([(-1, operands[0]), (-1, _UNIT)])
+        case "mul":
+            return _product(*operands)
+        case "shl" if amount >= 0:
+            return _sum([(1 << amount, operands[0])])
+        case "pow" if 0 <= amount <= HIGHEST_DEGREE:
+            return reduce(_product, [operands[0]] * amount, _UNIT)
+        case "popcount" if first in bits:
+            return _sum((1, digit) for digit in bits[first])
+        case "select" if first in bits:
+            holds = reduce(_or, bits[first], {})
+            difference = _sum([(1, operands[1]), (-1, operands[2])])
+            return _sum([(1, _product(holds, difference)), (1, operands[2])])
+    raise NoPolynomial
+
+
+def _sum(parts: Iterable[tuple[int, Polynomial]]) -> Polynomial:
+    total: Polynomial = {}
+    for factor, part in parts:
+        for monomial, coefficient in part.items():
+            total[monomial] = total.get(monomial, 0) + factor * coefficient
+    return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
+
+
+def _product(first: Polynomial, second: Polynomial) -> Polynomial:
+    if len(first) * len(second) > _MOST_PRODUCTS:
+        raise NoPolynomial
+    total = _sum((x * y, {a | b: 1}) for a, x in first.items() for b, y in second.items())
+    _require_degree(total, HIGHEST_DEGREE)
+    return total
+
+
+def _require_degree(monomials: Polynomial, degree: int) -> None:
+    if any(len(monomial) > degree for monomial in monomials):
+        raise NoPolynomial
+
+
+def _not(bit: Polynomial) -> Polynomial:
+    return _sum([(1, _UNIT), (-1, bit)])
+
+
+def _or(first: Polynomial, second: Polynomial) -> Polynomial:
+    return _not(_product(_not(first), _not(second)))
+
+
+def _xor(first: Polynomial, second: Polynomial) -> Polynomial:
+    if all(len(monomial) <= 1 for monomial in (*first, *second)):
+        # A bit of degree one is a parity or its negation, and so is the sum of two.
+        masks = [[mask for monomial in bit for mask in monomial] for bit in (first, second)]
+        if max(map(len, masks)) <= 1:
+            mask = sum(masks[0]) ^ sum(masks[1])
+            parity = {frozenset([mask]): 1} if mask else {}
+            is_negated = (frozenset() in first) != (frozenset() in second)
+            return _not(parity) if is_negated else parity
+    return _sum([(1, first), (1, second), (-2, _product(first, second))])
