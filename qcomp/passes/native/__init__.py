@@ -1,1 +1,5 @@
-"""Translation to a device's own gates."""
+"""Translation to a basis."""
+
+from qcomp.passes.native.translation import check_basis, to_native
+
+__all__ = ["check_basis", "to_native"]

@@ -1,0 +1,65 @@
+"""Gates in terms of one another, beyond the gate table's way down to CNOT. All are exact."""
+
+from math import pi
+
+from qcomp.ir.gates import _steps as steps
+from qcomp.passes.native.rewriting import Rule
+
+INTO_RZZ: dict[str, Rule] = {
+    "cp": lambda a, *_: steps("gphase, p 0, p 1, rzz 0 1", -a / 4, a / 2, a / 2, -a / 2),
+    "crz": lambda a, *_: steps("rz 1, rzz 0 1", a / 2, -a / 2),
+    "cry": lambda a, *_: steps("sx 1, crz 0 1, sxdg 1", a),
+    "rxx": lambda a, *_: steps("h 0, h 1, rzz 0 1, h 0, h 1", a),
+}
+
+_CX_BY_CZ: dict[str, Rule] = {"cx": lambda *_: steps("h 1, cz 0 1, h 1")}
+_CX_BY_RZZ: dict[str, Rule] = _CX_BY_CZ | {
+    "cz": lambda *_: steps("gphase, s 0, s 1, rzz 0 1", -pi / 4, -pi / 2)
+}
+
+CX_BY: dict[str, dict[str, Rule]] = {
+    "cx": {},
+    "cz": _CX_BY_CZ,
+    "ecr": {"cx": lambda *_: steps("gphase, sdg 0, sxdg 1, ecr 0 1, x 0", pi / 4)},
+    "rzz": _CX_BY_RZZ,
+    "iswap": _CX_BY_RZZ
+    | INTO_RZZ
+    | {
+        "rzz": lambda a, *_: steps(
+            "h 1, sdg 0, sdg 1, iswap 0 1, rx 0, sdg 0, sdg 1, iswap 0 1, h 1", a
+        ),
+        "swap": lambda *_: steps("cz 0 1, sdg 0, sdg 1, iswap 0 1"),
+    },
+}
+
+RZZ_BY: dict[str, Rule] = {
+    "rxx": lambda a, *_: steps("h 0, h 1, rxx 0 1, h 0, h 1", a),
+    "ryy": lambda a, *_: steps("sxdg 0, sxdg 1, ryy 0 1, sx 0, sx 1", a),
+    "cp": lambda a, *_: steps("gphase, p 0, p 1, cp 0 1", -a / 2, a, a, -2 * a),
+}
+
+REVERSED: dict[str, Rule] = {
+    "cx": lambda *_: steps("h 0, h 1, cx 1 0, h 0, h 1"),
+    "ecr": lambda *_: steps("ry 0, ry 1, ecr 1 0, h 0, h 1", -pi / 2, pi / 2),
+    "cz": lambda *_: steps("cz 1 0"),
+    "swap": lambda *_: steps("swap 1 0"),
+    "iswap": lambda *_: steps("iswap 1 0"),
+    "cp": lambda a, *_: steps("cp 1 0", a),
+    "rxx": lambda a, *_: steps("rxx 1 0", a),
+    "ryy": lambda a, *_: steps("ryy 1 0", a),
+    "rzz": lambda a, *_: steps("rzz 1 0", a),
+}
+
+INTO_STANDARD: dict[str, Rule] = {
+    "sxdg": lambda *_: steps("gphase, rx 0", -pi / 4, -pi / 2),
+    "prx": lambda theta, phi, _: steps("p 0, rx 0, p 0", -phi, theta, phi),
+    "gpi": lambda phi, *_: steps("p 0, x 0, p 0", -phi, phi),
+    "gpi2": lambda phi, *_: steps("prx 0", pi / 2, phi),
+}
+
+RZZ_IN_RANGE: dict[str, Rule] = {
+    "rzz": lambda size, flip, whole: steps(
+        "gphase, rx 0, rzz 0 1, rx 0, rz 0, rz 1", whole / 2, flip, size, -flip, whole, whole
+    )
+}
+"""For an angle of `whole` + `size` or, where `flip` is pi, `whole` - `size`; whole is k pi."""

@@ -1,0 +1,33 @@
+"""A circuit in the gates of its basis."""
+
+from collections.abc import Sequence
+
+from qcomp.ir.circuit import Circuit
+from qcomp.passes.native.entanglers import entanglers_of
+from qcomp.passes.native.pulses import Manner, spelt
+from qcomp.passes.native.styles import NO_GATE, style_of
+from qcomp.passes.pieces import in_pieces, is_large
+from qcomp.settings import Settings
+from qcomp.targets.bases import CLIFFORD_T
+
+
+def check_basis(names: Sequence[str], quarter_turn_rx: bool = False) -> None:
+    """Raise a QcompError unless any circuit can be written in these gates of the gate table."""
+    if tuple(names) != CLIFFORD_T:
+        entanglers_of(tuple(names))
+        style_of(tuple(names), quarter_turn_rx)
+
+
+def to_native(circuit: Circuit, settings: Settings) -> Circuit:
+    """For Clifford+T this stops at CNOTs, and leaves one-qubit gates as they are."""
+    basis, target = settings.basis, settings.target
+    entanglers = entanglers_of(basis)
+    if settings.clifford_t or (basis is None and settings.level == 0):
+        return entanglers.translate(circuit, target)
+    style = style_of(basis, bool(target and target.quarter_turn_rx))
+    turns_cost = style.turn == NO_GATE and not style.general
+    manner = Manner(merges=settings.level > 0, drops_turns=settings.level > 1 or turns_cost)
+    compiled = is_large(circuit, settings)
+    return in_pieces(
+        circuit, lambda piece: spelt(entanglers.translate(piece, target), style, manner, compiled)
+    )

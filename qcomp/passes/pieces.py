@@ -1,0 +1,43 @@
+"""How a pass is run: as plain Python or compiled, and on a long circuit a piece at a time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+from qcomp import jit
+from qcomp.ir import gates
+from qcomp.ir.circuit import Circuit, Rows
+from qcomp.settings import Settings
+
+_MOST_PLAIN_ROWS = 3000
+_PIECE_ROWS = 2**15
+
+
+def is_large(circuit: Circuit, settings: Settings) -> bool:
+    """Whether compiled kernels repay the time that they take to load."""
+    return settings.target is not None or len(circuit.rows) > _MOST_PLAIN_ROWS
+
+
+def in_pieces(circuit: Circuit, local_pass: Callable[[Circuit], Circuit]) -> Circuit:
+    """Run a pass that keeps the layouts on all cores, in memory that does not grow with length."""
+    rows = circuit.rows
+    if len(rows) < 2 * _PIECE_ROWS:
+        return local_pass(circuit)
+    cuts = [_outside_barrier(rows, cut) for cut in range(0, len(rows), _PIECE_ROWS)]
+    empty = replace(circuit, global_phase=0.0, error_bound=0.0)
+    pieces = jit.in_parallel(
+        lambda ends: local_pass(empty.with_rows(rows[ends[0] : ends[1]])),
+        pairwise([*cuts, len(rows)]),
+    )
+    return circuit.with_rows(
+        Rows.joined([piece.rows for piece in pieces]),
+        sum(math.remainder(piece.global_phase, math.tau) for piece in pieces),
+        sum(piece.error_bound for piece in pieces),
+    )
+
+
+def _outside_barrier(rows: Rows, cut: int) -> int:
+    while cut and rows.codes[cut - 1] >= gates.MEASURE:
+        cut -= 1
+    return cut

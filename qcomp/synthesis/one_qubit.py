@@ -1,0 +1,119 @@
+"""One-qubit gates as spinors: (a, b) stands for the matrix [[a, -b*], [b, a*]] of determinant 1."""
+
+import cmath
+import math
+from math import pi
+from typing import TypeAlias
+
+import numpy as np
+
+from qcomp.ir import gates
+from qcomp.ir.circuit import NO_WIRE
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Record, Tape, lean_kernel, write
+
+Spinor: TypeAlias = tuple[complex, complex]
+
+IDENTITY: Spinor = (1 + 0j, 0j)
+ROUNDING = 1e-12
+"""Angles that differ by less are taken to be equal."""
+
+_GRID = pi / 2**16
+
+
+def _split(matrix: gates.Matrix) -> tuple[Spinor, float]:
+    (a, c), (b, d) = matrix.tolist()
+    phase = cmath.phase(a * d - b * c) / 2
+    return (a * cmath.exp(-1j * phase), b * cmath.exp(-1j * phase)), phase
+
+
+_FIXED_GATES = np.array(
+    [np.append(*_split(gates.GATES_BY_CODE[code].matrix())) for code in range(gates.P)]
+)
+
+
+@lean_kernel
+def product(later: Spinor, earlier: Spinor) -> Spinor:
+    (a, b), (c, d) = later, earlier
+    return a * c - b.conjugate() * d, b * c + a.conjugate() * d
+
+
+@lean_kernel
+def inverse(spinor: Spinor) -> Spinor:
+    return spinor[0].conjugate(), -spinor[1]
+
+
+@lean_kernel
+def phase_factor(angle: float) -> complex:
+    return complex(math.cos(angle), math.sin(angle))
+
+
+@lean_kernel
+def argument(number: complex) -> float:
+    return math.atan2(number.imag, number.real)
+
+
+@lean_kernel
+def rotation(axis: int, angle: float) -> Spinor:
+    cos, sin = math.cos(angle / 2), math.sin(angle / 2)
+    if axis == X_AXIS:
+        return complex(cos, 0.0), complex(0.0, -sin)
+    if axis == Y_AXIS:
+        return complex(cos, 0.0), complex(sin, 0.0)
+    return complex(cos, -sin), 0j
+
+
+@lean_kernel
+def spinor_of(row: Record) -> tuple[Spinor, float]:
+    """A one-qubit gate as a spinor and a global phase."""
+    code, parameters = row["code"], row["parameters"]
+    if code < gates.P:
+        return (_FIXED_GATES[code, 0], _FIXED_GATES[code, 1]), _FIXED_GATES[code, 2].real
+    theta, phi, lam = parameters[0], parameters[1], parameters[2]
+    if code == gates.P or code == gates.RZ:  # noqa: SIM109
+        return (phase_factor(-theta / 2), 0j), theta / 2 if code == gates.P else 0.0
+    if code == gates.GPI or code == gates.GPI2:  # noqa: SIM109
+        theta, phi = pi if code == gates.GPI else pi / 2, theta
+    cos, sin = math.cos(theta / 2), math.sin(theta / 2)
+    if code == gates.U or code == gates.RY:  # noqa: SIM109
+        mean = (phi + lam) / 2
+        return (cos * phase_factor(-mean), sin * phase_factor(phi - mean)), mean
+    return (complex(cos, 0.0), -1j * sin * phase_factor(phi)), pi / 2 if code == gates.GPI else 0.0
+
+
+@lean_kernel
+def euler_angles(spinor: Spinor) -> tuple[float, float, float]:
+    """(theta, phi, lambda) of rz(phi) ry(theta) rz(lambda), with theta in [0, pi]."""
+    a, b = spinor
+    theta = 2 * math.atan2(abs(b), abs(a))
+    if theta < ROUNDING:
+        return 0.0, -2 * argument(a), 0.0
+    if theta > pi - ROUNDING:
+        return pi, 2 * argument(b), 0.0
+    return theta, argument(b) - argument(a), -argument(a) - argument(b)
+
+
+@lean_kernel
+def wrapped(angle: float, period: float) -> float:
+    """The angle's remainder in (-period/2, period/2], made exact if near a round part of pi."""
+    angle -= period * math.ceil((angle - ROUNDING) / period - 0.5)
+    nearest = _GRID * math.floor(angle / _GRID + 0.5)
+    return nearest if abs(angle - nearest) < ROUNDING else angle
+
+
+@lean_kernel
+def write_spinor(tape: Tape, wire: int, spinor: Spinor) -> None:
+    """As one `u` or `p`, or as nothing."""
+    theta, phi, lam = euler_angles(spinor)
+    tape.totals["phase"] -= (phi + lam) / 2
+    if theta:
+        parameters = write(tape, gates.U, wire, NO_WIRE, theta)["parameters"]
+        parameters[1], parameters[2] = phi, lam
+    elif wrapped(phi, math.tau):
+        write(tape, gates.P, wire, NO_WIRE, phi)
+
+
+def u_angles(matrix: gates.Matrix) -> tuple[float, float, float, float]:
+    """The arguments of `u`, then the global phase, that make a 2 x 2 unitary."""
+    spinor, phase = _split(matrix)
+    theta, phi, lam = euler_angles(spinor)
+    return theta, phi, lam, phase - (phi + lam) / 2
