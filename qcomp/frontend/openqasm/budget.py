@@ -1,0 +1,103 @@
+"""Refuses, early, programs that would expand or run for too long."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qcomp import limits
+from qcomp.frontend.openqasm.faults import LimitError
+
+STEPS = 300_000
+"""Statements and operators that one top-level statement may run, besides one for each character."""
+LOOP_ROUNDS = 2 * 10**6
+"""Rounds of a `for` loop, times those of the loops around it."""
+DECLARED_VALUES = 2**20
+"""Qubits, bits and array elements in all."""
+
+_TRUSTED_CALL_DEPTH = 3
+_GATES_TO_EXTRAPOLATE = 20_000
+
+
+class Budget:
+    """Work whose end cannot be foreseen is counted in steps.
+
+    A `for` loop's length is known beforehand, so its rounds are free, except inside a `while` or
+    deep among calls, which are how work grows without bound.
+    """
+
+    def __init__(self) -> None:
+        self.allowance = STEPS
+        self.steps = 0
+        self.gates = 0
+        self._declared = 0
+        self._rounds = 1
+        self._call_depth = 0
+        self._open_loops = 0
+
+    def step(self, count: int = 1) -> None:
+        self.steps += count
+        if self.steps > self.allowance:
+            raise LimitError(
+                f"this still runs after {STEPS:,} steps at compile time, the limit",
+                hint="look for a loop or a recursion that never ends",
+            )
+
+    def add_gates(self, count: int) -> None:
+        self.gates += count
+        if self.gates > limits.EXPANDED_GATES:
+            raise _too_many_gates()
+
+    def declare(self, count: int) -> None:
+        self._declared += count
+        if self._declared > DECLARED_VALUES:
+            raise LimitError(
+                f"more than {DECLARED_VALUES:,} qubits, bits and array elements, the limit"
+            )
+
+    @contextmanager
+    def call(self) -> Iterator[None]:
+        if self._call_depth >= limits.CALL_DEPTH:
+            raise LimitError(f"calls are nested more than {limits.CALL_DEPTH} deep, the limit")
+        self._call_depth += 1
+        try:
+            yield
+        finally:
+            self._call_depth -= 1
+
+    @contextmanager
+    def open_loop(self) -> Iterator[None]:
+        self._open_loops += 1
+        try:
+            yield
+        finally:
+            self._open_loops -= 1
+
+    @contextmanager
+    def counted_loop(self, count: int) -> Iterator[Iterator[int]]:
+        """Gives the numbers of the rounds."""
+        outer = self._rounds
+        if outer * count > LOOP_ROUNDS:
+            raise LimitError(f"these loops run more than {LOOP_ROUNDS:,} rounds, the limit")
+        self._rounds *= max(count, 1)
+        try:
+            yield self._watched_rounds(count)
+        finally:
+            self._rounds = outer
+
+    def _watched_rounds(self, count: int) -> Iterator[int]:
+        steps, gates = self.steps, self.gates
+        is_free = not self._open_loops and self._call_depth <= _TRUSTED_CALL_DEPTH
+        for done in range(count):
+            made = self.gates - gates
+            # The first round of a triangular loop makes twice as many gates as the average one.
+            if made > _GATES_TO_EXTRAPOLATE and made * count > 2 * done * limits.EXPANDED_GATES:
+                raise _too_many_gates()
+            if is_free:
+                self.steps = steps
+            self.step()
+            yield done
+
+
+def _too_many_gates() -> LimitError:
+    return LimitError(f"this expands to more than {limits.EXPANDED_GATES:,} gates, the limit")

@@ -1,0 +1,163 @@
+"""The state of one reading: the names in scope, the classical memory and the block being built."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from qcomp.diagnostics import Diagnostic, QcompError, Span
+from qcomp.frontend.openqasm.blocks import BlockBuilder
+from qcomp.frontend.openqasm.budget import Budget
+from qcomp.frontend.openqasm.faults import AlreadyReported, LimitError, located
+from qcomp.frontend.openqasm.storage import Binding, Bits, Memory, Qubits
+from qcomp.frontend.openqasm.syntax import Syntax
+from qcomp.frontend.openqasm.values import Value
+from qcomp.ir.angles import Parameter
+from qcomp.ir.nodes import Block
+from qcomp.ir.program import Register
+
+_MOST_FAULTS = 10
+
+
+@dataclass(eq=False)
+class Scope:
+    parent: Scope | None = None
+    names: dict[str, Binding] = field(default_factory=dict)
+    places: dict[str, Span] = field(default_factory=dict)
+    """Where each name was declared. One with a place and no binding had a faulty declaration."""
+
+    def chain(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.parent
+
+
+@dataclass(eq=False)
+class DeclaredGate:
+    name: str
+    parameter_names: tuple[str, ...]
+    qubit_names: tuple[str, ...]
+    body: Syntax | None
+    """None for an opaque gate."""
+    number: int
+    """How many of the file's gates came before it: all that its body may use."""
+    span: Span
+    expansions: dict[tuple[Parameter, ...], Block] = field(default_factory=dict)
+
+    @property
+    def qubit_count(self) -> int:
+        return len(self.qubit_names)
+
+
+class Jump(Exception):
+    """`break`, `continue`, `return` or `end`, on its way to what it leaves."""
+
+    def __init__(self, word: str, value: Value | None = None) -> None:
+        self.word, self.value = word, value
+
+
+class OpenFile(NamedTuple):
+    name: str
+    folder: Path | None
+
+
+class Frame(NamedTuple):
+    """The gate or subroutine whose body is running."""
+
+    gate: DeclaredGate | None = None
+    in_subroutine: bool = False
+    branch_depth: int = 0
+    """The memory's depth when it began."""
+    loop_depth: int | None = None
+    """The memory's depth when the innermost loop began, if there is one."""
+
+
+class Context:
+    def __init__(
+        self, version: int, defines: Mapping[str, object], run: Callable[[Context, Syntax], None]
+    ) -> None:
+        self.version = version
+        self.defines = dict(defines)
+        """Those that no declaration has taken yet."""
+        self.inputs: list[str] = []
+        self.outputs: list[str] = []
+        self.run = lambda statement: run(self, statement)
+        self.globals = self.scope = Scope()
+        self.frame = Frame()
+        self.gates: dict[str, DeclaredGate] = {}
+        self.library: dict[str, DeclaredGate] = {}
+        self.faulty_gates: set[str] = set()
+        self.memory = Memory()
+        self.budget = Budget()
+        self.out = BlockBuilder()
+        self.registers: list[Register] = []
+        self.qubit_count = 0
+        self.unnamed_results: dict[str, Bits] = {}
+        """The operands of `measure q;`."""
+        self.global_bits: dict[str, Bits] = {}
+        self.open_files: list[OpenFile] = []
+        self.include_count = 0
+        self.faults: list[Diagnostic] = []
+        self.warned = False
+        self._fault_count = 0
+        self._physical: dict[int, Qubits] = {}
+
+    def attempt(self, action: Callable[[], None], span: Span) -> None:
+        """Runs the statement at `span`. At the top level a fault is kept, and reading goes on."""
+        is_top_level = self.scope is self.globals
+        if is_top_level:
+            self.budget.steps = 0
+        try:
+            self.budget.step()
+            action()
+        except AlreadyReported:
+            if not is_top_level:
+                raise
+        except QcompError as error:
+            located(error, span)
+            if not is_top_level or isinstance(error, LimitError):
+                raise
+            self._keep(error.diagnostics[0])
+
+    def _keep(self, fault: Diagnostic) -> None:
+        self._fault_count += 1
+        if all((kept.message, kept.hint) != (fault.message, fault.hint) for kept in self.faults):
+            self.faults.append(fault)
+        if len(self.faults) == _MOST_FAULTS or self._fault_count == 10 * _MOST_FAULTS:
+            raise Jump("end")
+
+    def new_qubits(self, name: str, width: int, span: Span | None) -> tuple[int, ...]:
+        self.budget.declare(width)
+        indices = tuple(range(self.qubit_count, self.qubit_count + width))
+        self.qubit_count += width
+        if width:
+            self.registers.append(Register(name, indices, span))
+        return indices
+
+    def physical_qubit(self, label: int) -> Qubits:
+        if label not in self._physical:
+            self._physical[label] = Qubits(self.new_qubits(f"${label}", 1, None), False)
+        return self._physical[label]
+
+    @contextmanager
+    def inside(self, scope: Scope | None = None, frame: Frame | None = None) -> Iterator[None]:
+        """Runs in `scope`, or else in a new scope within the present one."""
+        before = self.scope, self.frame
+        self.scope, self.frame = scope or Scope(self.scope), frame or self.frame
+        try:
+            yield
+        finally:
+            self.scope, self.frame = before
+
+    def collect(self, build: Callable[[], None]) -> Block:
+        """The nodes that `build` adds, kept out of the present block."""
+        outer, self.out = self.out, BlockBuilder()
+        try:
+            build()
+            return self.out.finish()
+        finally:
+            self.out = outer

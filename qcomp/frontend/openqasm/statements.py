@@ -1,0 +1,76 @@
+"""Runs one statement of any kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qcomp.diagnostics import QcompError
+from qcomp.frontend.openqasm import calls, control, declarations, includes
+from qcomp.frontend.openqasm.context import Context
+from qcomp.frontend.openqasm.plain_runs import read_plain_run
+from qcomp.frontend.openqasm.syntax import Syntax
+
+
+def run(context: Context, statement: Syntax) -> None:
+    context.attempt(lambda: _RUNNERS[statement.kind](context, statement), statement.span)
+
+
+def _nothing(context: Context, statement: Syntax) -> None:
+    pass
+
+
+def _last_child(context: Context, statement: Syntax) -> None:
+    run(context, statement.children[-1])
+
+
+def _version(context: Context, statement: Syntax) -> None:
+    (number,) = statement.children
+    major = number.text.partition(".")[0]
+    if major not in ("2", "3"):
+        raise QcompError("qcomp reads OpenQASM 2 and 3, and no other version", number.span)
+    if int(major) != context.version:
+        raise QcompError(
+            f"this file is being read as OpenQASM {context.version}",
+            number.span,
+            "the `OPENQASM` line must come first",
+        )
+
+
+def _pragma(context: Context, statement: Syntax) -> None:
+    """Pragmas are ignored, as the specification asks, but Braket's can change the state."""
+    words = statement.children[0].text.partition("//")[0].replace(";", " ").split()[1:3]
+    if words[:1] == ["braket"] and words != ["braket", "verbatim"]:
+        hint = "measure the qubits instead" if "result" in words else None
+        raise QcompError(f"qcomp does not support `#pragma {' '.join(words)}`", hint=hint)
+
+
+_RUNNERS: dict[str, Callable[[Context, Syntax], None]] = {
+    "empty": _nothing,
+    "version": _version,
+    "include": includes.include,
+    "pragma": _pragma,
+    "annotated": _last_child,
+    "box": _last_child,
+    "qubits": declarations.declare_qubits,
+    "qreg": declarations.declare_qubits,
+    "creg": declarations.declare_creg,
+    "declaration": declarations.declare_variable,
+    "alias": declarations.declare_alias,
+    "gate": declarations.declare_gate,
+    "opaque": declarations.declare_gate,
+    "assignment": declarations.assign,
+    "measure": declarations.measure,
+    "reset": declarations.reset,
+    "barrier": declarations.barrier,
+    "call": calls.call,
+    "modified_call": calls.call,
+    "plain_run": read_plain_run,
+    "block": control.block,
+    "branch": control.branch,
+    "switch": control.switch,
+    "for_loop": control.for_loop,
+    "while_loop": control.while_loop,
+    "subroutine": control.declare_subroutine,
+    "return": control.return_from,
+    "jump": control.jump,
+}
