@@ -1,1 +1,65 @@
-"""A quantum circuit compiler."""
+"""A quantum circuit compiler: write the function, not the circuit.
+
+The names in `__all__` are the whole public interface. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from qcomp.algorithms.factoring import factor
+    from qcomp.algorithms.searching import search
+    from qcomp.api import draw, estimate, verify
+    from qcomp.backend import Backend, Request, run, sweep
+    from qcomp.compiled import Compiled, compile
+    from qcomp.diagnostics import QcompError
+    from qcomp.program import Program, load, parse
+    from qcomp.result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Backend",
+    "Compiled",
+    "Program",
+    "QcompError",
+    "Request",
+    "Result",
+    "compile",
+    "draw",
+    "estimate",
+    "factor",
+    "load",
+    "parse",
+    "run",
+    "search",
+    "sweep",
+    "verify",
+]
+
+# Each name is imported on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "algorithms.factoring": ("factor",),
+    "algorithms.searching": ("search",),
+    "api": ("draw", "estimate", "verify"),
+    "backend": ("Backend", "Request", "run", "sweep"),
+    "compiled": ("Compiled", "compile"),
+    "diagnostics": ("QcompError",),
+    "program": ("Program", "load", "parse"),
+    "result": ("Result",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"qcomp.{module}"), name)
+    raise AttributeError(f"module 'qcomp' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Called by `%load_ext qcomp`."""
+    import_module("qcomp.notebook").register_magic(shell)

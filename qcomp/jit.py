@@ -91,7 +91,7 @@ def _twin(function: FunctionType, entry: bool) -> Any:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     options |= _options[function]
     if not entry:
-        return _numba().njit(no_cpython_wrapper=True, **options)(copy)
+        return _blind_to_literals(_numba().njit(no_cpython_wrapper=True, **options)(copy))
     # numba names its cache file after the function, and watches that function's file alone.
     copy.__qualname__ = f"{function.__name__}_{_fingerprint(function)}"
     try:
@@ -99,6 +99,13 @@ def _twin(function: FunctionType, entry: bool) -> Any:
     except RuntimeError:
         _warn_of_no_cache()
         return _numba().njit(**options)(copy)
+
+
+def _blind_to_literals(twin: Any) -> Any:
+    """Left alone, numba compiles a helper again for each constant that it is called with."""
+    resolve, unliteral = twin.get_call_template, _numba().types.unliteral
+    twin.get_call_template = lambda args, named: resolve(tuple(map(unliteral, args)), named)
+    return twin
 
 
 def _is_kernel(value: object) -> bool:

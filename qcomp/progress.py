@@ -4,26 +4,40 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
 
-Listener = Callable[[str, int, int], None]
 
-_listener: ContextVar[Listener | None] = ContextVar("progress_listener", default=None)
+class _Listener(NamedTuple):
+    show: Callable[[str, int, int], None]
+    clear: Callable[[], None]
+
+
+_listener: ContextVar[_Listener | None] = ContextVar("progress_listener", default=None)
 
 
 def report(activity: str, done: int = 0, total: int = 0) -> None:
     """Say that `done` of `total` steps are finished; a total of 0 means unknown."""
     if listener := _listener.get():
-        listener(activity, done, total)
+        listener.show(activity, done, total)
+
+
+def clear() -> None:
+    """Take any progress off the screen, before writing something else there."""
+    if listener := _listener.get():
+        listener.clear()
 
 
 def notice(message: str) -> None:
     """Say something that the user should see even when nothing shows progress."""
+    clear()
     print(f"qcomp: {message}", file=sys.stderr, flush=True)
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
+def listening(
+    show: Callable[[str, int, int], None], clear: Callable[[], None] = lambda: None
+) -> Iterator[None]:
+    token = _listener.set(_Listener(show, clear))
     try:
         yield
     finally:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from qcomp.targets.bases import CLIFFORD_T
 from qcomp.targets.target import Target
 
 DEFAULT_TOLERANCE = 1e-9
 DEFAULT_EPSILON = 1e-6
-CLIFFORD_T = ("cx", "h", "s", "sdg", "t", "tdg", "x", "y", "z")
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,17 @@ class Circuit:
             error_bound=self.error_bound + added_error,
         )
 
+    def measured(self, first_bit: int) -> Circuit:
+        """With top-level qubit i measured into the bit `first_bit` + i, where it ends."""
+        measurements = [
+            (MEASURE, wire, NO_WIRE, NO_WIRE, bit, 0.0, 0.0, ALWAYS)
+            for bit, wire in enumerate(self.final_layout, first_bit)
+        ]
+        rows = Rows.joined([self.rows, Rows.of(measurements)])
+        return replace(
+            self, rows=rows, bit_count=max(self.bit_count, first_bit + len(measurements))
+        )
+
     def two_qubit_count(self) -> int:
         return int(np.count_nonzero(self.rows.wires[:, 1] != NO_WIRE))
 

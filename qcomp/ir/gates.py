@@ -127,7 +127,7 @@ def _define_controlled(
     )
 
 
-def _steps(text: str, *parameters: Parameter) -> list[Step]:
+def parse_steps(text: str, *parameters: Parameter) -> list[Step]:
     """Read "h 1, cx 0 1"; the gates that take arguments use up `parameters` in order."""
     remaining, steps = iter(parameters), []
     for name, *operands in map(str.split, text.split(",")):
@@ -186,60 +186,61 @@ _define(SXDG, "sxdg", lambda: _SX.conj(), "Inverse of `sx`", braket="vi", invers
 _define(P, "p a", lambda a: [[1, 0], [0, cmath.exp(1j * a)]], "diag(1, exp(i a))",
         braket="phaseshift")
 _define(RX, "rx a", lambda a: _rotation(_X, a), "exp(-i a X / 2)", braket="rx",
-        steps=lambda a: _steps("h 0, rz 0, h 0", a))
+        steps=lambda a: parse_steps("h 0, rz 0, h 0", a))
 _define(RY, "ry a", lambda a: _rotation(_Y, a), "exp(-i a Y / 2)", braket="ry",
-        steps=lambda a: _steps("sx 0, rz 0, sxdg 0", a))
+        steps=lambda a: parse_steps("sx 0, rz 0, sxdg 0", a))
 _define(RZ, "rz a", lambda a: _rotation(_Z, a), "exp(-i a Z / 2)", braket="rz",
-        steps=lambda a: _steps("gphase, p 0", -a / 2, a))
+        steps=lambda a: parse_steps("gphase, p 0", -a / 2, a))
 _define(U, "u theta phi lambda", _u, "Any one-qubit gate, with cos(theta/2) at its top left",
         inverse_parameters=lambda theta, phi, lam: (-theta, -lam, -phi),
-        steps=lambda theta, phi, lam: _steps("p 0, ry 0, p 0", lam, theta, phi))
+        steps=lambda theta, phi, lam: parse_steps("p 0, ry 0, p 0", lam, theta, phi))
 _define(PRX, "prx theta phi", lambda theta, phi: _rotation(_equator(phi), theta),
         "Rotation by theta about cos(phi) X + sin(phi) Y", braket="prx", in_language=False,
         inverse_parameters=lambda theta, phi: (-theta, phi),
-        steps=lambda theta, phi: _steps("p 0, rx 0, p 0", -phi, theta, phi))
+        steps=lambda theta, phi: parse_steps("p 0, rx 0, p 0", -phi, theta, phi))
 _define(GPI, "gpi phi", _equator, "cos(phi) X + sin(phi) Y", braket="gpi", in_language=False,
         inverse_parameters=lambda phi: (phi,),
-        steps=lambda phi: _steps("p 0, x 0, p 0", -phi, phi))
+        steps=lambda phi: parse_steps("p 0, x 0, p 0", -phi, phi))
 _define(GPI2, "gpi2 phi", lambda phi: _rotation(_equator(phi), pi / 2), "`prx(pi/2, phi)`",
         braket="gpi2", in_language=False, inverse_parameters=lambda phi: (phi + pi,),
-        steps=lambda phi: _steps("prx 0", pi / 2, phi))
+        steps=lambda phi: parse_steps("prx 0", pi / 2, phi))
 
 _define_controlled(CX, "x", 1, "cnot", None)
-_define_controlled(CY, "y", 1, "cy", lambda: _steps("sdg 1, cx 0 1, s 1"))
-_define_controlled(CZ, "z", 1, "cz", lambda: _steps("h 1, cx 0 1, h 1"))
-_define_controlled(CH, "h", 1, None, lambda: _steps("s 1, h 1, t 1, cx 0 1, tdg 1, h 1, sdg 1"))
+_define_controlled(CY, "y", 1, "cy", lambda: parse_steps("sdg 1, cx 0 1, s 1"))
+_define_controlled(CZ, "z", 1, "cz", lambda: parse_steps("h 1, cx 0 1, h 1"))
+_define_controlled(CH, "h", 1, None, lambda: parse_steps("s 1, h 1, t 1, cx 0 1, tdg 1, h 1, sdg 1"))
 _define_controlled(CP, "p", 1, "cphaseshift",
-                   lambda a: _steps("p 0, cx 0 1, p 1, cx 0 1, p 1", a / 2, -a / 2, a / 2))
-_define_controlled(CRX, "rx", 1, None, lambda a: _steps("h 1, crz 0 1, h 1", a))
+                   lambda a: parse_steps("p 0, cx 0 1, p 1, cx 0 1, p 1", a / 2, -a / 2, a / 2))
+_define_controlled(CRX, "rx", 1, None, lambda a: parse_steps("h 1, crz 0 1, h 1", a))
 _define_controlled(CRY, "ry", 1, None,
-                   lambda a: _steps("ry 1, cx 0 1, ry 1, cx 0 1", a / 2, -a / 2))
-_define_controlled(CRZ, "rz", 1, None, lambda a: _steps("p 1, cx 0 1, p 1, cx 0 1", a / 2, -a / 2))
+                   lambda a: parse_steps("ry 1, cx 0 1, ry 1, cx 0 1", a / 2, -a / 2))
+_define_controlled(CRZ, "rz", 1, None, lambda a: parse_steps("p 1, cx 0 1, p 1, cx 0 1", a / 2, -a / 2))
 _define(SWAP, "swap", lambda: _iswap(1), "Exchange two qubits", braket="swap",
-        steps=lambda: _steps("cx 0 1, cx 1 0, cx 0 1"))
+        steps=lambda: parse_steps("cx 0 1, cx 1 0, cx 0 1"))
 _define(ISWAP, "iswap", lambda: _iswap(1j), "Exchange, with a factor of i where the qubits differ",
         braket="iswap", inverse="iswapdg",
-        steps=lambda: _steps("s 0, s 1, h 0, cx 0 1, cx 1 0, h 1"))
+        steps=lambda: parse_steps("s 0, s 1, h 0, cx 0 1, cx 1 0, h 1"))
 _define(ISWAPDG, "iswapdg", lambda: _iswap(-1j), "Inverse of `iswap`", inverse="iswap",
-        in_language=False, steps=lambda: _steps("z 0, iswap 0 1, z 0"))
+        in_language=False, steps=lambda: parse_steps("z 0, iswap 0 1, z 0"))
 _define(RXX, "rxx a", lambda a: _rotation(_XX, a), "exp(-i a XX / 2)", braket="xx",
-        steps=lambda a: _steps("cx 0 1, rx 0, cx 0 1", a))
+        steps=lambda a: parse_steps("cx 0 1, rx 0, cx 0 1", a))
 _define(RYY, "ryy a", lambda a: _rotation(_YY, a), "exp(-i a YY / 2)", braket="yy",
-        steps=lambda a: _steps("sx 0, sx 1, rzz 0 1, sxdg 0, sxdg 1", a))
+        steps=lambda a: parse_steps("sx 0, sx 1, rzz 0 1, sxdg 0, sxdg 1", a))
 _define(RZZ, "rzz a", lambda a: _rotation(_ZZ, a), "exp(-i a ZZ / 2)", braket="zz",
-        steps=lambda a: _steps("cx 0 1, rz 1, cx 0 1", a))
+        steps=lambda a: parse_steps("cx 0 1, rz 1, cx 0 1", a))
 _define(ECR, "ecr", lambda: (np.kron(np.eye(2), _X) - np.kron(_X, _Y)) * math.sqrt(0.5),
         "Echoed cross-resonance", braket="ecr", in_language=False,
-        steps=lambda: _steps("gphase, s 0, sx 1, cx 0 1, x 0", -pi / 4))
+        steps=lambda: parse_steps("gphase, s 0, sx 1, cx 0 1, x 0", -pi / 4))
 
-_define_controlled(CCX, "x", 2, "ccnot", lambda: _steps("h 2, ccz 0 1 2, h 2"))
-_define_controlled(CCZ, "z", 2, None, lambda: _steps(
+_define_controlled(CCX, "x", 2, "ccnot", lambda: parse_steps("h 2, ccz 0 1 2, h 2"))
+_define_controlled(CCZ, "z", 2, None, lambda: parse_steps(
     "cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, cx 0 2, t 1, t 2, cx 0 1, t 0, tdg 1, cx 0 1"))
-_define_controlled(CSWAP, "swap", 1, "cswap", lambda: _steps("cx 2 1, ccx 0 1 2, cx 2 1"))
+_define_controlled(CSWAP, "swap", 1, "cswap", lambda: parse_steps("cx 2 1, ccx 0 1 2, cx 2 1"))
 # Maslov, arXiv:1508.03273
 _define(RCCX, "rccx", _relative_toffoli, "Toffoli up to relative phases; its own inverse",
         in_language=False,
-        steps=lambda: _steps("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2"))
+        steps=lambda: parse_steps("h 2, t 2, cx 1 2, tdg 2, cx 0 2, t 2, cx 1 2, tdg 2, h 2"))
 # fmt: on
 
 GATES_BY_CODE: dict[int, GateKind] = {kind.code: kind for kind in GATES.values()}
+_steps = parse_steps

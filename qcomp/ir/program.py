@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -40,6 +41,12 @@ class Program:
     @cached_property
     def measures(self) -> bool:
         return any(isinstance(node, Measure) for node in walk(self.body))
+
+    def declaration_of(self, input_name: str) -> Span | None:
+        """Where the source declares an input."""
+        pattern = rf"\binput\b[^;\n]*?\b({re.escape(input_name)})\b"
+        found = re.search(pattern, self.source.text) if self.source else None
+        return Span(self.source, *found.span(1)) if self.source and found else None
 
     def measured(self) -> Program:
         """What a run executes: one that measures nothing measures every top-level register."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -42,12 +42,19 @@ class Target:
     """For one-qubit gates."""
     quarter_turn_rx: bool = False
     """Whether `rx` takes only +-pi/2 and +-pi, as on Rigetti's devices."""
+    takes_barriers: bool = True
     verbatim: bool = False
     """Whether the basis is a Braket device's native one, to be sent in a verbatim box."""
 
     @property
     def size(self) -> int:
         return len(self.labels)
+
+    def with_basis(self, basis: tuple[str, ...]) -> Target:
+        """The same graph with other gates, to which the rules for native ones do not apply."""
+        if set(basis) == set(self.basis):
+            return self
+        return replace(self, basis=basis, verbatim=False, quarter_turn_rx=False)
 
     @cached_property
     def all_pairs(self) -> bool:

@@ -1,0 +1,3 @@
+from qcomp.cli.main import main
+
+main()

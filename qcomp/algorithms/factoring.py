@@ -1,0 +1,216 @@
+"""Shor's algorithm: the classical steps around order finding."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from qcomp.algorithms.order_programs import order_program, order_qubits
+from qcomp.algorithms.sampler import Sampler
+from qcomp.arguments import whole_number
+from qcomp.backend import Backend
+from qcomp.diagnostics import QcompError
+from qcomp.program import parse
+
+LARGEST_BITS = 4096
+_RUNS_A_BASE = 12
+_READINGS_A_RUN = 8
+_BASES = 12
+
+
+@dataclass
+class Factoring:
+    number: int
+    factors: list[int] = field(default_factory=list)
+    """Primes, ascending, each as often as it divides the number."""
+    orders: list[dict[str, Any]] = field(default_factory=list)
+    """For each base tried on the backend: its modulus, base, readings and order (or None)."""
+    steps: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        if self.factors == [self.number]:
+            return f"{self.number} has no smaller factors"
+        return f"{self.number} = {' × '.join(map(str, self.factors))}"
+
+
+def factor(
+    number: int,
+    base: int | None = None,
+    *,
+    backend: str | Backend = "local",
+    shots: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> Factoring:
+    """Factor a number into primes. `base` is the first whose order is found."""
+    return Factoriser(Sampler(backend, shots, seed, options)).factor(number, base)
+
+
+def convergents(fraction: Fraction) -> Iterator[Fraction]:
+    return map(_as_fraction, sympy.continued_fraction_convergents(_terms(fraction)))
+
+
+def _terms(fraction: Fraction) -> Any:
+    return sympy.continued_fraction_iterator(sympy.Rational(*fraction.as_integer_ratio()))
+
+
+def _as_fraction(rational: Any) -> Fraction:
+    return Fraction(int(rational.p), int(rational.q))
+
+
+class Factoriser:
+    """`keep_program` is given the first quantum program, which then no lucky gcd may forestall."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        tell: Callable[[str], None] | None = None,
+        keep_program: Callable[[str], None] | None = None,
+    ) -> None:
+        self._sampler, self._listener, self._keep_program = sampler, tell, keep_program
+        self._record = Factoring(0)
+
+    def factor(self, number: int, base: int | None) -> Factoring:
+        number = whole_number("the number to factor", number, 2)
+        if number.bit_length() > LARGEST_BITS:
+            raise QcompError(f"the number has more than {LARGEST_BITS:,} bits, which is the limit")
+        if base is not None:
+            _check_base(whole_number("the base", base, 2, max(2, number - 1)), number)
+        self._record = Factoring(number)
+        pending = {number: 1}
+        while pending:
+            part, times = pending.popitem()
+            pieces = self._split_classically(part)
+            if pieces is None:
+                pieces, base = self._split_by_order(part, base and base % part), None
+            if pieces == [part]:
+                self._record.factors += pieces * times
+                continue
+            for piece in reversed(pieces):
+                pending[piece] = pending.get(piece, 0) + times
+        self._record.factors.sort()
+        return self._record
+
+    def _tell(self, step: str) -> None:
+        self._record.steps.append(step)
+        if self._listener:
+            self._listener(step)
+
+    def _split_classically(self, number: int) -> list[int] | None:
+        if sympy.isprime(number):
+            self._tell(f"{number} is prime")
+            return [number]
+        if number % 2 == 0:
+            twos = (number & -number).bit_length() - 1
+            self._tell(f"{number} is even: take out {2**twos}")
+            return [2] * twos + [number >> twos] * (number >> twos > 1)
+        if power := sympy.perfect_power(number):
+            root, exponent = map(int, power)
+            self._tell(f"{number} is a perfect power: {root}^{exponent}")
+            return [root] * exponent
+        return None
+
+    def _split_by_order(self, number: int, first_base: int | None) -> list[int]:
+        for attempt in range(_BASES):
+            is_given = not attempt and first_base not in (None, 0, 1)
+            base = first_base if is_given and first_base else self._random_base(number)
+            text = order_program(number, base, self._sampler.feed_forward)
+            if self._keep_program:
+                self._keep_program(text)
+                self._keep_program = None
+            self._sampler.require_qubits(
+                order_qubits(number, self._sampler.feed_forward),
+                f"order finding for a number of {number.bit_length()} bits",
+                "save the program with --emit FILE, and cost it with `qcomp estimate FILE`",
+            )
+            self._tell(f"factoring {number} with base {base}")
+            divisor = math.gcd(base, number)
+            if divisor > 1:
+                self._tell(f"  lucky: gcd({base}, {number}) = {divisor}, with no quantum step")
+            elif order := self._find_order(number, base, text):
+                divisor = self._divisor_from_order(number, base, order)
+            if divisor > 1:
+                return sorted([divisor, number // divisor])
+        raise QcompError(f"{_BASES} bases gave no factor of {number}")
+
+    def _random_base(self, number: int) -> int:
+        base = self._sampler.random.randrange(2, number - 1)
+        is_lucky = math.gcd(base, number) > 1
+        return self._random_base(number) if is_lucky and self._keep_program else base
+
+    def _find_order(self, number: int, base: int, text: str) -> int | None:
+        program = parse(text)
+        size, denominators = 2 ** program.results["m"], set[int]()
+        entry: dict[str, Any] = {"modulus": number, "base": base, "readings": [], "order": None}
+        self._record.orders.append(entry)
+        for _ in range(_RUNS_A_BASE):
+            for outcome in self._sampler.sample(program)[:_READINGS_A_RUN]:
+                entry["readings"].append(outcome["m"])
+                near = [
+                    c for c in convergents(Fraction(outcome["m"], size)) if c.denominator < number
+                ]
+                listed = ", ".join(f"{c.numerator}/{c.denominator}" for c in near)
+                self._tell(f"  reading {outcome['m']}/{size}; convergents {listed}")
+                entry["order"] = self._checked_order(
+                    number, base, near[-1].denominator, denominators
+                )
+                if entry["order"]:
+                    return int(entry["order"])
+                denominators.add(near[-1].denominator)
+        hint = "the backend may be too noisy for a circuit of this size"
+        raise QcompError(
+            f"{_RUNS_A_BASE} runs did not show the order of {base} mod {number}", hint=hint
+        )
+
+    def _checked_order(
+        self, number: int, base: int, denominator: int, earlier: set[int]
+    ) -> int | None:
+        """A reading gives s/r in lowest terms, so its denominator may lack a factor of the order.
+
+        The rest is sought in earlier readings and in multipliers too small to find an order alone.
+        """
+        multipliers = range(1, min(denominator, number.bit_length() + 1))
+        candidates = {denominator * k: f"{k} × {denominator}" for k in multipliers}
+        candidates |= {
+            math.lcm(denominator, d): f"lcm({denominator}, {d})" for d in sorted(earlier)
+        }
+        for candidate in sorted(candidates):
+            if pow(base, candidate, number) == 1:
+                order = candidate
+                for prime in sympy.primefactors(candidate):
+                    while order % prime == 0 and pow(base, order // prime, number) == 1:
+                        order //= prime
+                origin = "" if candidate == denominator else f" (from {candidates[candidate]})"
+                self._tell(f"  order {order}{origin}: {base}^{order} mod {number} = 1")
+                return order
+        self._tell(f"  {base}^{denominator} mod {number} is not 1; reading again")
+        return None
+
+    def _divisor_from_order(self, number: int, base: int, order: int) -> int:
+        """Shor's step halves the order. Any other prime that divides it may serve as well."""
+        if order % 2:
+            self._tell("  the order is odd")
+        for prime in sympy.primefactors(order):
+            root = pow(base, order // prime, number)
+            divisor = math.gcd(root - 1, number)
+            other = f", gcd({root} + 1, {number}) = {math.gcd(root + 1, number)}" * (prime == 2)
+            power = f"{base}^({order}/{prime}) mod {number} = {root}"
+            self._tell(f"  {power}; gcd({root} - 1, {number}) = {divisor}{other}")
+            if divisor > 1:
+                return divisor
+        self._tell("  this base gives no factor")
+        return 1
+
+
+def _check_base(base: int, number: int) -> None:
+    if (shared := math.gcd(base, number)) > 1:
+        raise QcompError(
+            f"the base {base} shares the factor {shared} with {number}, so it has no order",
+            hint=f"gcd alone gives {number} = {shared} × {number // shared}; "
+            "for the quantum step, choose a coprime base",
+        )

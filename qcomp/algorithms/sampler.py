@@ -1,0 +1,44 @@
+"""Running an algorithm's programs one after another, on one backend and from one seed."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping
+from typing import Any
+
+from qcomp.arguments import whole_number
+from qcomp.backend import Backend, make_request, open_backend
+from qcomp.diagnostics import QcompError
+from qcomp.program import Program
+
+# A task on another backend costs a fee or a start-up, and some devices take no fewer shots.
+_SHOTS_A_TASK = 100
+
+
+class Sampler:
+    def __init__(
+        self,
+        backend: str | Backend,
+        shots: int | None,
+        seed: int | None,
+        options: Mapping[str, Any],
+    ) -> None:
+        self._backend = open_backend(backend, **options)
+        self._name = backend if isinstance(backend, str) else type(backend).__name__
+        self.shots = shots if shots is not None else 1 if backend == "local" else _SHOTS_A_TASK
+        self.random = random.Random(None if seed is None else whole_number("the seed", seed))
+
+    @property
+    def feed_forward(self) -> bool:
+        return bool(getattr(self._backend, "feed_forward", False))
+
+    def require_qubits(self, count: int, purpose: str, hint: str) -> None:
+        most = getattr(self._backend, "max_qubits", None)
+        if most is not None and count > most:
+            message = f"{purpose} takes at least {count:,} qubits, and {self._name} holds {most}"
+            raise QcompError(message, hint=hint)
+
+    def sample(self, program: Program) -> list[dict[str, int]]:
+        """The distinct outcomes of one run, the most frequent first."""
+        request = make_request(program, self.shots, self.random.getrandbits(31), {})
+        return [outcome.values for outcome in self._backend.run(request).outcomes]

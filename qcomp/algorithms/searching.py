@@ -1,0 +1,131 @@
+"""Grover's search: choosing the iteration counts, and checking each answer."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qcomp.algorithms import problems
+from qcomp.algorithms.sampler import Sampler
+from qcomp.arguments import whole_number
+from qcomp.backend import Backend
+from qcomp.frontend.sources import read_source
+from qcomp.ir import nodes
+from qcomp.ir import program as ir
+from qcomp.program import Program
+from qcomp.view.table import counted
+
+MISS_PROBABILITY = 1e-3
+"""The search gives up once a solution, if there were one, would be this unlikely to be missed."""
+
+# Boyer, Brassard, Høyer and Tapp, quant-ph/9605034: with the count drawn below a bound that grows
+# by 6/5, a run succeeds with probability at least 1/4 once the bound reaches sqrt(size).
+_GROWTH = 6 / 5
+_FULL_RUN_MISSES = 3 / 4
+_SAMPLING_SHARE = 3 / 4
+
+
+@dataclass
+class Search:
+    solution: dict[str, int] | None = None
+    iterations: list[int] = field(default_factory=list)
+    """The number of Grover iterations in each run."""
+    confidence: float | None = None
+    """With no solution: how surely a noiseless backend would have found one if there were any."""
+
+    def __str__(self) -> str:
+        work = (
+            f"{counted(len(self.iterations), 'run')}, {counted(sum(self.iterations), 'iteration')}"
+        )
+        if self.solution is not None:
+            return f"solution: {_assignment(self.solution)} ({work})"
+        return (
+            f"none found ({work}); if a solution exists, a noiseless backend finds one "
+            f"with probability at least {math.floor((self.confidence or 0) * 1e4) / 1e4:.2%}"
+        )
+
+
+def search(
+    problem: str | os.PathLike[str],
+    variables: Mapping[str, int] | None = None,
+    *,
+    solutions: int | None = None,
+    backend: str | Backend = "local",
+    shots: int | None = None,
+    seed: int | None = None,
+    **options: Any,
+) -> Search:
+    """Satisfy an expression in `variables` (widths by name) or, with none, a DIMACS file."""
+    if variables:
+        posed = problems.from_expression(str(problem), variables)
+    else:
+        problems.require_file(problem)
+        posed = problems.from_dimacs(read_source(Path(problem)))
+    return Searcher(posed, Sampler(backend, shots, seed, options)).search(solutions)
+
+
+class Searcher:
+    def __init__(
+        self, problem: problems.Problem, sampler: Sampler, tell: Callable[[str], None] | None = None
+    ) -> None:
+        self._problem, self._sampler = problem, sampler
+        self._tell = tell or (lambda step: None)
+        self._record = Search()
+
+    def search(self, solutions: int | None) -> Search:
+        width = self._problem.width
+        self._sampler.require_qubits(width, "this search", "use fewer or narrower unknowns")
+        self._record = Search()
+        if solutions is not None:
+            self._with_known_count(whole_number("the number of solutions", solutions, 1, 2**width))
+        if self._record.solution is None:
+            self._with_unknown_count()
+        return self._record
+
+    def _with_known_count(self, solutions: int) -> None:
+        share = solutions / 2**self._problem.width
+        angle = math.asin(math.sqrt(share))
+        iterations = 0 if share >= _SAMPLING_SHARE else math.floor(math.pi / (4 * angle))
+        run_misses = math.cos((2 * iterations + 1) * angle) ** (2 * self._sampler.shots)
+        missed = 1.0
+        while missed > MISS_PROBABILITY:
+            if self._attempt(iterations):
+                return
+            missed *= run_misses
+        self._tell(f"there may not be {counted(solutions, 'solution')}; going on without a count")
+
+    def _with_unknown_count(self) -> None:
+        bound, full_bound, missed = 1.0, 2 ** (self._problem.width / 2), 1.0
+        while missed > MISS_PROBABILITY:
+            if self._attempt(self._sampler.random.randrange(math.ceil(bound))):
+                return
+            missed *= _FULL_RUN_MISSES if bound >= full_bound else 1
+            bound = min(bound * _GROWTH, full_bound)
+        self._record.confidence = 1 - missed
+
+    def _attempt(self, iterations: int) -> bool:
+        self._record.iterations.append(iterations)
+        outcomes = self._sampler.sample(self._program(iterations))
+        found = self._record.solution = next(filter(self._problem.holds, outcomes), None)
+        verdict = "satisfies the condition" if found else "fails the check"
+        self._tell(
+            f"{counted(iterations, 'iteration')}: {_assignment(found or outcomes[0])} {verdict}"
+        )
+        return found is not None
+
+    def _program(self, iterations: int) -> Program:
+        qubits = tuple(range(self._problem.width))
+        step = nodes.Mark(self._problem.condition), nodes.Diffuse(qubits)
+        start = (nodes.Gate("h", (qubit,)) for qubit in qubits)
+        rounds = [nodes.Repeat(step, iterations)] if iterations else []
+        return Program(ir.Program(self._problem.unknowns, (*start, *rounds)))
+
+
+def _assignment(values: Mapping[str, int]) -> str:
+    if len(values) > 4 and list(values) == [f"x{k + 1}" for k in range(len(values))]:
+        return " ".join(str(k if value else -k) for k, value in enumerate(values.values(), 1))
+    return ", ".join(f"{name} = {value}" for name, value in values.items())

@@ -1,0 +1,63 @@
+"""`qcomp compile`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from qcomp.cli import options
+from qcomp.cli.options import Dialect, flag, valued
+from qcomp.cli.terminal import say, show
+from qcomp.diagnostics import QcompError
+
+
+def command(
+    file: options.File,
+    output: Annotated[Path | None, valued("-o --output", "OUT", "Write the text here.")] = None,
+    defines: options.Defines = None,
+    target: options.Target = None,
+    basis: options.Basis = None,
+    level: options.Level = None,
+    dialect: Annotated[Dialect, flag("--dialect", "The OpenQASM to write.")] = Dialect.standard,
+    report: Annotated[
+        Path | None, valued("--report", "R.json", "Write counts and layouts.")
+    ] = None,
+    max_ancillas: options.MaxAncillas = None,
+    tolerance: options.Tolerance = None,
+    dynamic: options.Dynamic = False,
+    epsilon: options.Epsilon = None,
+    seed: options.Seed = None,
+    verify: Annotated[bool, flag("--verify", "Check the text against the source.")] = False,
+    explain: Annotated[bool, flag("--explain", "Show counts and time after each pass.")] = False,
+) -> None:
+    """Compile a program to OpenQASM 3."""
+    from qcomp import api
+    from qcomp.compiled import checked_settings, compile_with
+    from qcomp.files import write_files
+    from qcomp.view import summaries
+
+    output = None if str(output) == "-" else output
+    options.check_outputs([output, report], [file, target])
+    program = options.load_program(file, defines)
+    chosen = options.given(
+        level=level,
+        seed=seed,
+        basis=basis,
+        max_ancillas=max_ancillas,
+        tolerance=tolerance,
+        dynamic=dynamic,
+        epsilon=epsilon,
+    )
+    settings = checked_settings(target, **chosen)
+    compiled = compile_with(program, settings, summaries.PassLog(say) if explain else None)
+    text, figures = compiled.qasm(dialect), compiled.report()
+    summary = summaries.compilation(figures)
+    if verify:
+        verdict = api.verify(program, text)
+        if verdict.status != "equivalent":
+            raise QcompError(f"{summaries.verdict(verdict)}; nothing was written")
+        summary += f"\n{summaries.verdict(verdict)}"
+    contents = {output: text, report: json.dumps(figures, indent=2) + "\n"}
+    write_files({path: content for path, content in contents.items() if path})
+    if not output:
+        show(text)
+    say(summary)

@@ -1,0 +1,24 @@
+"""`qcomp devices`."""
+
+from typing import Annotated
+
+from qcomp.cli import options
+from qcomp.cli.jobs import service
+from qcomp.cli.options import flag
+from qcomp.cli.terminal import show, show_json
+
+
+def command(
+    live: Annotated[bool, flag("--live", "Ask Braket for today's devices and status.")] = False,
+    as_json: options.Json = False,
+    profile: options.Profile = None,
+) -> None:
+    """List the targets that qcomp knows."""
+    from qcomp.targets.braket_device import known_devices
+    from qcomp.view import summaries
+
+    listed = service(profile).devices() if live else [(None, d) for d in known_devices().values()]
+    rows = [summaries.device_fields(device, status) for status, device in listed]
+    show_json({"devices": rows}) if as_json else show(
+        summaries.devices(rows, with_families=not live)
+    )

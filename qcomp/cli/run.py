@@ -1,0 +1,177 @@
+"""`qcomp run`."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import BadParameter
+
+from qcomp.cli import options
+from qcomp.cli.options import Precision, flag, valued
+from qcomp.cli.terminal import say, show, show_json
+from qcomp.diagnostics import QcompError
+
+if TYPE_CHECKING:
+    from qcomp.program import Program
+    from qcomp.result import Result
+
+Plot = Annotated[Path | None, valued("--plot", "OUT", "Save a picture, as .svg or .png.")]
+Only = Annotated[str | None, valued("--only", "A,B", "Show or plot these results alone.")]
+Sweep = Annotated[
+    list[str] | None,
+    valued("--sweep", "NAME=V,V", "Run at each value of an input; several make a grid."),
+]
+
+
+def command(
+    file: options.File,
+    defines: options.Defines = None,
+    backend: options.Backend = "local",
+    shots: options.Shots = None,
+    exact: Annotated[bool, flag("--exact", "Give probabilities instead of sampling.")] = False,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+    plot: Plot = None,
+    only: Only = None,
+    sweep: Sweep = None,
+    state: Annotated[bool, flag("--state", "Show the amplitudes before measurement.")] = False,
+    bloch: Annotated[str | None, valued("--bloch", "QUBIT", "Show its Bloch vector.")] = None,
+    precision: Annotated[Precision | None, flag("--precision", "For the local backend.")] = None,
+    target: options.Target = None,
+    basis: options.Basis = None,
+    level: options.Level = None,
+    max_ancillas: options.MaxAncillas = None,
+    tolerance: options.Tolerance = None,
+    dynamic: options.Dynamic = False,
+    epsilon: options.Epsilon = None,
+    emulate: Annotated[bool, flag("--emulate", "Rehearse a device here, with noise.")] = False,
+    dry_run: Annotated[bool, flag("--dry-run", "Show what would be sent to Braket.")] = False,
+    no_wait: Annotated[bool, flag("--no-wait", "Submit, and print the job's id.")] = False,
+    no_verbatim: Annotated[bool, flag("--no-verbatim", "Let Braket compile.")] = False,
+    yes: options.Yes = False,
+    max_cost: options.MaxCost = None,
+    s3: options.S3 = None,
+    profile: options.Profile = None,
+    region: options.Region = None,
+) -> None:
+    """Run a program and show its results. With --target, run the compiled circuit."""
+    from qcomp import backend as backends
+    from qcomp.view.display import check_picture_path
+
+    if exact and shots:
+        raise BadParameter("--exact takes no --shots")
+    if plot and sweep:
+        raise BadParameter("--plot takes one run, not a --sweep")
+    if plot:
+        options.check_outputs([plot], [file, target])
+        check_picture_path(plot)
+    points = _points(sweep)
+    program = options.load_program(file, defines, **points[0])
+    for_compiler, for_backend = backends.split_options(
+        options.given(
+            target=target,
+            basis=basis,
+            level=level,
+            max_ancillas=max_ancillas,
+            tolerance=tolerance,
+            dynamic=dynamic,
+            epsilon=epsilon,
+            precision=precision,
+            emulate=emulate,
+            yes=yes,
+            max_cost=max_cost,
+            s3=s3,
+            profile=profile,
+            region=region,
+        )
+        | ({"verbatim": False} if no_verbatim else {})
+    )
+    if state or bloch:
+        if backend != "local" or for_compiler or sweep:
+            raise BadParameter("--state and --bloch show one run of the program itself, locally")
+        _look_inside(program, bloch, plot, as_json)
+        return
+    names = _chosen_names(only, program.results)
+    shots = None if exact else shots or backends.DEFAULT_SHOTS
+    requests = backends.sweep_requests(program, points, shots, seed, for_compiler)
+    opened = backends.open_backend(backend, **for_backend)
+    if not (dry_run or no_wait):
+        results = backends.run_all(opened, requests, points)
+        show_results(list(zip(points, results, strict=True)), as_json, names, plot)
+    elif not isinstance(opened, backends.Remote):
+        raise QcompError(f"--dry-run and --no-wait are for remote tasks; {backend} runs here")
+    elif dry_run:
+        show(opened.preview(requests))
+    else:
+        job = opened.submit(requests, points)
+        say(f"get the results with: qcomp jobs result {job}")
+        show_json({"job": job}) if as_json else show(job)
+
+
+def _points(sweep: list[str] | None) -> list[dict[str, float]]:
+    if not sweep:
+        return [{}]
+    from qcomp.frontend.qprog import parse_define
+
+    axes = []
+    for name, text in options.named_values(sweep, "=", "--sweep theta=0,pi/4,pi/2").items():
+        values = parse_define(text if text.startswith("[") else f"[{text}]")
+        try:
+            axes.append([(name, v if type(v) is int else float(v)) for v in values])  # type: ignore[attr-defined]
+        except (TypeError, ValueError):
+            raise QcompError(f"the values of '{name}' must be real numbers") from None
+    if not all(axes):
+        raise QcompError("a sweep needs at least one value")
+    return [dict(point) for point in product(*axes)]
+
+
+def _chosen_names(only: str | None, results: Mapping[str, int]) -> list[str]:
+    names = [name.strip() for name in only.split(",")] if only else []
+    for name in set(names) - results.keys():
+        hint = f"the results are {', '.join(results)}"
+        raise QcompError(f"there is no result called '{name}'", hint=hint)
+    return names
+
+
+def show_results(
+    runs: Sequence[tuple[Mapping[str, float], "Result"]],
+    as_json: bool,
+    names: Sequence[str] = (),
+    plot: Path | None = None,
+) -> None:
+    from qcomp.result import Result
+    from qcomp.view.display import save
+
+    if names:
+        runs = [(point, Result(result._only(*names))) for point, result in runs]
+    if not runs[0][0]:
+        show_json(runs[0][1].as_dict()) if as_json else show(str(runs[0][1]))
+    elif as_json:
+        show_json({"sweep": [{"inputs": point, **result.as_dict()} for point, result in runs]})
+    else:
+        for point, result in runs:
+            show(
+                f"{', '.join(f'{name} = {value:.6g}' for name, value in point.items())}\n{result}\n\n"
+            )
+    if plot:
+        save(plot, runs[0][1].plot)
+
+
+def _look_inside(program: "Program", qubit: str | None, plot: Path | None, as_json: bool) -> None:
+    from qcomp.simulation.inspect import final_state
+    from qcomp.view import kets
+    from qcomp.view.display import save
+
+    if qubit:
+        x, y, z = (round(part, 12) + 0.0 for part in program.bloch_vector(qubit))
+        show_json({"bloch": [x, y, z]}) if as_json else show(
+            f"x = {x:.6f}  y = {y:.6f}  z = {z:.6f}"
+        )
+        if plot:
+            save(plot, lambda: program.plot_bloch(qubit))
+    elif plot:
+        raise BadParameter("--plot draws results or a --bloch sphere, not a --state")
+    else:
+        state = final_state(program._ir)
+        show_json(kets.as_data(state)) if as_json else show(kets.as_text(state))

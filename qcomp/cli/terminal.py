@@ -1,0 +1,117 @@
+"""What every command does with the terminal: encodings, errors, progress and JSON."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import sys
+import threading
+import time
+from typing import Any
+
+import typer
+from typer.core import TyperCommand
+
+from qcomp import progress
+from qcomp.diagnostics import QcompError, printable
+
+_INTERRUPTED = 130
+_QUIET_SECONDS = 1.0
+_REDRAW_SECONDS = 0.1
+_ERASE_LINE = "\r\x1b[K"
+
+
+def prepare_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    # An ASCII locale leaves the bytes of other characters undecoded in the arguments.
+    sys.argv = [_as_utf8(word) if not os.path.exists(word) else word for word in sys.argv]
+    # Register values may have more digits than Python converts by default.
+    sys.set_int_max_str_digits(10**5)
+
+
+def _as_utf8(word: str) -> str:
+    is_text = "=" in word or ":" in word
+    return (
+        word.encode(errors="surrogateescape").decode(errors="surrogateescape") if is_text else word
+    )
+
+
+class Command(TyperCommand):
+    """Shows progress while a command runs, and ends it with a message instead of a traceback."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with _ProgressLine() as line, progress.listening(line.show, line.erase):
+                return super().invoke(ctx)
+        except QcompError as error:
+            say(_coloured(str(error)))
+        except MemoryError:
+            say(_coloured("qcomp: error: this needs more memory than the machine has free"))
+        except KeyboardInterrupt:
+            say("qcomp: interrupted")
+            raise typer.Exit(_INTERRUPTED) from None
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
+        except OSError as error:
+            say(_coloured(f"qcomp: error: {printable(str(error))}"))
+        raise typer.Exit(1)
+
+
+class _ProgressLine:
+    """One line on a terminal's standard error, once the work has taken long enough to wonder."""
+
+    def __init__(self) -> None:
+        self._is_wanted = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+        self._next_draw = time.monotonic() + _QUIET_SECONDS
+        self._is_drawn = False
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> _ProgressLine:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.erase()
+
+    def show(self, activity: str, done: int, total: int) -> None:
+        if self._is_wanted and time.monotonic() >= self._next_draw:
+            share = f" {100 * done // total}%" if total else ""
+            with self._lock:
+                self._next_draw, self._is_drawn = time.monotonic() + _REDRAW_SECONDS, True
+                print(
+                    f"{_ERASE_LINE}{printable(activity)[:70]}{share}",
+                    end="",
+                    file=sys.stderr,
+                    flush=True,
+                )
+
+    def erase(self) -> None:
+        with self._lock:
+            if self._is_drawn:
+                self._is_drawn = False
+                print(_ERASE_LINE, end="", file=sys.stderr, flush=True)
+
+
+def _coloured(message: str) -> str:
+    if not sys.stderr.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return message
+    return message.replace(": error:", f": {typer.style('error', fg='red', bold=True)}:")
+
+
+def say(message: str) -> None:
+    """A message for the user, on standard error."""
+    progress.clear()
+    print(message, file=sys.stderr, flush=True)
+
+
+def show(text: str) -> None:
+    """A result, on standard output."""
+    progress.clear()
+    print(text.removesuffix("\n"), flush=True)
+
+
+def show_json(data: object) -> None:
+    show(json.dumps(data))

@@ -1,0 +1,28 @@
+"""`qcomp verify`."""
+
+from typing import Annotated
+
+import typer
+
+from qcomp.cli import options
+from qcomp.cli.terminal import show, show_json
+
+
+def command(
+    file: options.File,
+    compiled: Annotated[str, typer.Argument(metavar="COMPILED.qasm", help="Its compiled text.")],
+    defines: options.Defines = None,
+    seed: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check that compiled text does what its source does."""
+    from qcomp.analysis.verify import verify
+    from qcomp.view import summaries
+
+    program = options.load_program(file, defines)
+    verdict = verify(program._ir, options.read_input(compiled), seed=seed or 0)
+    if as_json:
+        show_json({"status": verdict.status, "method": verdict.method, "detail": verdict.detail})
+    else:
+        show(summaries.verdict(verdict))
+    raise typer.Exit(int(verdict.status != "equivalent"))

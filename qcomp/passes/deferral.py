@@ -1,0 +1,144 @@
+"""Deferred measurement, for devices that can only measure at the end.
+
+A measured qubit stands for its bit until something would change it; only then is its value copied
+to a spare qubit. A reset swaps a spare qubit in. Feed-forward becomes coherent control.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from qcomp.diagnostics import QcompError
+from qcomp.ir import effects, expressions, nodes
+from qcomp.ir.expressions import Expr
+from qcomp.ir.nodes import Block, Node
+from qcomp.ir.program import Program
+from qcomp.targets.target import Target
+
+
+def deferred(program: Program, target: Target) -> Program:
+    """A program with the same results that measures last, and never resets or feeds forward.
+
+    Its spare qubits are scratch that is not returned to 0, so it is for compiling only.
+    """
+    deferral = _Deferral(program, target)
+    body = deferral.block(program.body)
+    if not deferral.is_needed:
+        return program
+    held = {
+        bit: deferral.holders[bit]
+        for result in program.results
+        for bit in result.indices
+        if bit in deferral.holders
+    }
+    if held:
+        body += (nodes.Measure(tuple(held.values()), tuple(held)),)
+    if deferral.spares:
+        body = (nodes.Scratch(body, tuple(deferral.spares), "deferred"),)
+    return replace(program, body=body, scratch_count=program.scratch_count + len(deferral.spares))
+
+
+def _is_dynamic(block: Iterable[Node]) -> bool:
+    return any(isinstance(node, nodes.Measure | nodes.Reset) for node in nodes.walk(block))
+
+
+class _Deferral:
+    def __init__(self, program: Program, target: Target) -> None:
+        self.program, self.target = program, target
+        self.is_needed = False
+        self.spares: list[int] = []
+        self.holders: dict[int, int] = {}
+        """For each bit written so far, the qubit that holds its value."""
+        self.measured: set[int] = set()
+        self.awaiting_reset: dict[int, Node] = {}
+        self.used: set[int] = set()
+
+    def block(self, block: Block) -> Block:
+        return tuple(new for node in block for new in self.node(node))
+
+    def node(self, node: Node) -> Block:
+        if isinstance(node, nodes.Reset):
+            self.is_needed = True
+            self.awaiting_reset |= {qubit: node for qubit in node.qubits if qubit in self.used}
+            return ()
+        if isinstance(node, nodes.Barrier):
+            return (node,)
+        if isinstance(node, nodes.Measure):
+            resets = self.release(node, set(node.qubits), set())
+            self.is_needed |= not self.holders.keys().isdisjoint(node.bits)
+            self.holders |= zip(node.bits, node.qubits, strict=True)
+            self.measured.update(node.qubits)
+            return resets
+        if _is_dynamic([node]):
+            return self.opened(node)
+        moves = self.release(node, effects.touched([node]), effects.changed([node]))
+        return *moves, self.coherent(node)
+
+    def opened(self, node: Node) -> Block:
+        """A node with a measurement or a reset somewhere inside."""
+        if isinstance(node, nodes.Repeat):
+            if node.count > self.target.size:
+                raise self.refusal(node, f"its {node.count:,} rounds cannot all be deferred")
+            self.is_needed = True
+            return self.block(node.body * node.count)
+        if isinstance(node, nodes.Within):
+            return self.block((*node.outer, *node.body, *nodes.inverse(node.outer)))
+        if isinstance(node, nodes.Scratch):
+            self.is_needed = True
+            body = self.block(node.body)
+            leaving = set(node.qubits)
+            return (replace(node, body=body + self.release(node, leaving, leaving)),)
+        if isinstance(node, nodes.Enclosure):
+            return self.block(node.body)
+        raise self.refusal(node, "a measurement or reset under a condition cannot be deferred")
+
+    def release(self, node: Node, touched: set[int], changed: set[int]) -> Block:
+        """Move to spare qubits whatever would be lost when `node` uses these qubits."""
+        moves: list[Node] = []
+        self.is_needed |= not isinstance(node, nodes.Measure) and bool(touched & self.measured)
+        for qubit in sorted(touched & self.awaiting_reset.keys() | changed & self.measured):
+            reset = self.awaiting_reset.pop(qubit, None)
+            spare = self.spare(reset or node)
+            moves.append(nodes.Gate("swap" if reset else "cx", (qubit, spare), span=node.span))
+            self.measured.discard(qubit)
+            self.holders = {bit: spare if q == qubit else q for bit, q in self.holders.items()}
+        self.used |= touched
+        return tuple(moves)
+
+    def spare(self, node: Node) -> int:
+        if self.program.qubit_count + len(self.spares) >= self.target.size:
+            reason = f"deferring the measurements takes more than its {self.target.size} qubits"
+            raise self.refusal(node, reason)
+        self.spares.append(self.program.qubit_count + self.program.scratch_count + len(self.spares))
+        return self.spares[-1]
+
+    def coherent(self, node: Node) -> Node:
+        """The node reading qubits where it read bits."""
+        changes: dict[str, object] = {}
+        for name, value in vars(node).items():
+            if isinstance(value, Expr) and expressions.bits_read(value):
+                self.is_needed = True
+                changes[name] = expressions.with_leaves(value, self.on_qubits)
+            elif name in ("body", "otherwise", "outer"):
+                changes[name] = tuple(map(self.coherent, value))
+        return replace(node, **changes) if changes else node  # type: ignore[arg-type]
+
+    def on_qubits(self, leaf: Expr) -> Expr:
+        if not isinstance(leaf, expressions.ReadBits):
+            return leaf
+        if all(bit in self.holders for bit in leaf.bits):
+            return expressions.read(self.holders[bit] for bit in leaf.bits)
+        places = [
+            expressions.apply("shl", expressions.read([self.holders[bit]]), place)
+            for place, bit in enumerate(leaf.bits)
+            if bit in self.holders
+        ]
+        return expressions.apply("add", *places) if places else expressions.constant(0)
+
+    def refusal(self, node: Node, reason: str) -> QcompError:
+        return QcompError(
+            f"this needs reset or feed-forward, which {self.target.name} lacks, and {reason}",
+            node.span,
+            "measure at the end of the program, or choose a target with feed-forward",
+        )

@@ -1,0 +1,76 @@
+"""A Braket device: its target, and what the service asks of a task for it.
+
+The descriptions in `braket_devices.json` let a program be compiled for a device offline.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import resources
+from itertools import combinations
+from typing import Any
+
+from qcomp.targets.target import Target
+from qcomp.targets.target_file import target_from_fields
+
+
+@dataclass(frozen=True)
+class BraketDevice:
+    target: Target
+    service_gates: tuple[str, ...]
+    """The gates, by Braket's names, that the service will compile itself."""
+    shots: tuple[int, int]
+    price: float | None
+    """US dollars for each `price_unit`."""
+    price_unit: str
+    date: str
+    program_set: tuple[int, int] | None = None
+    """The most programs, and the most shots in all, that one task may hold."""
+    arn: str | None = None
+
+
+def device_from_description(description: Mapping[str, Any]) -> BraketDevice:
+    """A description is a target file, with rates for whole devices and the service's facts added."""
+    target = target_from_fields(description)
+    qubits = range(target.size)
+    indices = {str(label): index for index, label in enumerate(target.labels)}
+    pair_error, readout_error = (description.get(f"any_{kind}") for kind in ("pair", "readout"))
+    pairs = combinations(qubits, 2) if target.edges is None else target.couplings
+    target = replace(
+        target,
+        feed_forward=False,
+        verbatim=description["native"],
+        quarter_turn_rx=description["native"] and {"rx", "rz"} <= set(target.basis),
+        takes_barriers="barrier" in description["service_gates"],
+        pair_errors={
+            **dict.fromkeys(pairs if pair_error else (), pair_error),
+            **target.pair_errors,
+        },
+        readout_errors={
+            **dict.fromkeys(qubits if readout_error else (), readout_error),
+            **target.readout_errors,
+        },
+        gate_errors={indices[label]: rate for label, rate in description["one_qubit"].items()},
+    )
+    program_set = description["program_set"]
+    return BraketDevice(
+        target=target,
+        service_gates=tuple(description["service_gates"]),
+        shots=(int(description["shots"][0]), int(description["shots"][1])),
+        price=description["price"],
+        price_unit=description["price_unit"],
+        date=description["date"],
+        program_set=(program_set[0], program_set[1]) if program_set else None,
+        arn=description.get("arn"),
+    )
+
+
+@cache
+def known_devices() -> dict[str, BraketDevice]:
+    """By short name."""
+    text = resources.files("qcomp.targets").joinpath("braket_devices.json").read_text("utf-8")
+    devices = json.loads(text)["devices"]
+    return {name: device_from_description(fields) for name, fields in devices.items()}

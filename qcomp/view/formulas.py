@@ -1,0 +1,102 @@
+"""Expressions and angles as short labels, in the program's own names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from qcomp.ir.angles import Angle
+from qcomp.ir.expressions import Apply, Constant, Expr, Number, Read, ReadBits, postorder
+from qcomp.ir.program import Register
+from qcomp.view.histogram import decimal
+
+LONGEST_LABEL = 44
+
+_ATOM = 14
+# fmt: off
+_INFIX = {
+    "any": ("or", 2), "all": ("and", 3), "eq": ("==", 5), "ne": ("!=", 5), "lt": ("<", 5),
+    "le": ("<=", 5), "gt": (">", 5), "ge": (">=", 5), "or": ("|", 6), "xor": ("^", 7),
+    "and": ("&", 8), "shl": ("<<", 9), "shr": (">>", 9), "add": ("+", 10), "sub": ("-", 10),
+    "mul": ("*", 11), "div": ("/", 11), "floordiv": ("//", 11), "mod": ("%", 11), "pow": ("**", 13),
+}
+# fmt: on
+_PREFIX = {"not": ("not ", 4), "neg": ("-", 12), "invert": ("~", 12)}
+
+
+def clipped(label: str) -> str:
+    return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1] + "…"
+
+
+def number(value: Number) -> str:
+    if isinstance(value, int):
+        return decimal(value)
+    if isinstance(value, Angle) and value.inputs:
+        terms = [{1: "", -1: "-"}.get(c, f"{c:.4g}*") + name for name, c in value.inputs]  # type: ignore[call-overload]
+        offset = float(Angle(value.half_turns, value.radians))
+        return " + ".join(terms + [number(offset)] * bool(offset)).replace("+ -", "- ")
+    turns = Fraction(float(value) / math.pi).limit_denominator(1024)
+    if not turns or abs(turns.numerator) > 2048 or abs(turns * math.pi - float(value)) > 1e-12:
+        return f"{float(value):.4g}"
+    factor = {1: "", -1: "-"}.get(turns.numerator, str(turns.numerator))
+    return f"{factor}π" + (f"/{turns.denominator}" if turns.denominator > 1 else "")
+
+
+def operand(indices: Sequence[int], registers: Sequence[Register]) -> str:
+    """`x`, `x[2]`, `x[1:3]`, or several of those joined by ++."""
+    places = {index: (r, place) for r in registers for place, index in enumerate(r.indices)}
+    runs: list[tuple[Register, int, int]] = []
+    for index in indices:
+        register, place = places.get(index, (Register(f"bit{index}", (index,)), 0))
+        if runs and runs[-1][0] is register and runs[-1][2] == place:
+            runs[-1] = register, runs[-1][1], place + 1
+        else:
+            runs.append((register, place, place + 1))
+
+    def written(register: Register, start: int, end: int) -> str:
+        if end - start == len(register.indices):
+            return register.name
+        return (
+            f"{register.name}[{start}]" if end == start + 1 else f"{register.name}[{start}:{end}]"
+        )
+
+    return " ++ ".join(written(*run) for run in runs)
+
+
+def formula(root: Expr, qubits: Sequence[Register], bits: Sequence[Register]) -> str:
+    known: dict[Expr, tuple[str, int]] = {}
+    for part in postorder(root):
+        if isinstance(part, Constant):
+            text = number(part.value)
+            strength = 11 if "/" in text or "-" in text or "+" in text else _ATOM
+        elif isinstance(part, Read):
+            text, strength = operand(part.qubits, qubits), _ATOM
+        elif isinstance(part, ReadBits):
+            text, strength = operand(part.bits, bits), _ATOM
+        else:
+            name = part.operator if isinstance(part, Apply) else "table"
+            text, strength = _applied(name, [known[inner] for inner in part.operands])
+        known[part] = clipped(text), strength
+    return known[root][0]
+
+
+def _applied(operator: str, operands: list[tuple[str, int]]) -> tuple[str, int]:
+    def at_least(strength: int, inner: tuple[str, int]) -> str:
+        return inner[0] if inner[1] >= strength else f"({inner[0]})"
+
+    if operator in _INFIX and len(operands) > 1:
+        sign, strength = _INFIX[operator]
+        first = at_least(strength + (operator == "pow" or strength == 5), operands[0])
+        others = (at_least(strength + 1, inner) for inner in operands[1:])
+        return f" {sign} ".join([first, *others]), strength
+    if operator in _PREFIX:
+        sign, strength = _PREFIX[operator]
+        return sign + at_least(strength, operands[0]), strength
+    if operator == "select":
+        condition, chosen, other = (at_least(2, inner) for inner in operands)
+        return f"{chosen} if {condition} else {other}", 1
+    arguments = ", ".join(text for text, _ in operands)
+    if operator == "table":
+        return f"table[{arguments}]", _ATOM
+    return f"{operator.replace('powmod', 'pow')}({arguments})", _ATOM

@@ -1,0 +1,221 @@
+"""What each node of a program looks like: marks on qubits, joined into symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+from qcomp.ir import effects, nodes
+from qcomp.ir.expressions import Apply, Constant, Expr, Read, qubits_read
+from qcomp.ir.gates import GATES, GATES_BY_CODE
+from qcomp.ir.program import Program, Register
+from qcomp.view.formulas import clipped, formula, number, operand
+from qcomp.view.histogram import decimal
+
+Shape = Literal[
+    "box", "meter", "dot", "hollow", "read", "plus", "cross", "barrier", "open", "close"
+]
+
+_GATE_LABELS = {"sdg": "S†", "tdg": "T†", "sx": "√X", "sxdg": "√X†", "id": "I", "iswap": "iSWAP"}
+
+
+class Mark(NamedTuple):
+    shape: Shape
+    qubits: tuple[int, ...]
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """Marks in one column, with a line between them unless they are `independent`."""
+
+    marks: tuple[Mark, ...]
+    independent: bool = False
+    uses_bits: bool = False
+
+
+class Symbols:
+    def __init__(self, program: Program) -> None:
+        self.registers, self.results = program.registers, program.results
+
+    def of_block(self, block: Sequence[nodes.Node]) -> Iterator[Symbol]:
+        def statement(node: nodes.Node) -> object:
+            is_gate = isinstance(node, nodes.Gate) and node.span is not None
+            return (node.span, node.name, node.parameters) if is_gate else node  # type: ignore[attr-defined]
+
+        for _, group in groupby(block, statement):
+            first, *others = group
+            if isinstance(first, nodes.Gate):
+                yield from self.of_gates([first, *others])  # type: ignore[list-item]
+            else:
+                for node in (first, *others):
+                    yield from self.of_node(node)
+
+    def of_gates(self, gates: list[nodes.Gate]) -> Iterator[Symbol]:
+        """The gates of one statement, as one symbol where they cover whole registers."""
+        operands = list(zip(*(gate.qubits for gate in gates), strict=True))
+        whole = {register.indices for register in self.registers}
+        is_layer = len(operands) == 1 and len(set(operands[0])) == len(gates)
+        if is_layer or all(qubits in whole for qubits in operands):
+            yield _gate_symbol(gates[0].name, operands, gates[0].parameters)
+            return
+        for gate in gates:
+            yield _gate_symbol(gate.name, [(qubit,) for qubit in gate.qubits], gate.parameters)
+
+    def of_node(self, node: nodes.Node) -> Iterator[Symbol]:
+        match node:
+            case nodes.GateRun(rows=rows):
+                for code, *fields in rows[:100_000]:
+                    kind = GATES_BY_CODE[int(code)]
+                    operands = [(int(wire),) for wire in fields[: kind.qubit_count]]
+                    yield _gate_symbol(kind.name, operands, fields[3:][: len(kind.parameter_names)])
+            case nodes.If():
+                yield from self.of_condition(node.condition, node.body, False)
+                yield from self.of_condition(node.condition, node.otherwise, True)
+            case nodes.Repeat():
+                yield from self.bracketed(node.body, f"×{decimal(node.count)}")
+            case nodes.Within():
+                yield from self.of_block((*node.outer, *node.body, *nodes.inverse(node.outer)))
+            case nodes.Scratch():
+                outer = self.registers
+                self.registers = (*outer, Register(node.name, node.qubits))
+                yield from self.of_block(node.body)
+                self.registers = outer
+            case nodes.Measure():
+                yield from self.of_measurement(node)
+            case nodes.Reset():
+                yield Symbol((Mark("box", node.qubits, "|0⟩"),), independent=True)
+            case nodes.Barrier():
+                yield Symbol((Mark("barrier", node.qubits),), independent=True)
+            case _:
+                yield from self.of_box(node)
+
+    def of_measurement(self, node: nodes.Measure) -> Iterator[Symbol]:
+        def home(pair: tuple[int, int]) -> Register | None:
+            return next((r for r in self.registers if pair[0] in r.indices), None)
+
+        for _, group in groupby(zip(node.qubits, node.bits, strict=True), home):
+            qubits, bits = zip(*group, strict=True)
+            label = clipped(operand(bits, self.results))
+            yield Symbol((Mark("meter", qubits, label),), uses_bits=True)
+
+    def of_box(self, node: nodes.Node) -> Iterator[Symbol]:
+        read = tuple(qubit for part in effects.expressions(node) for qubit in qubits_read(part))
+        own = getattr(node, "target", None) or getattr(node, "qubits", None)
+        marks = [Mark("box", own or read, clipped(self.label(node)))]
+        if own or read:
+            yield Symbol(tuple(marks + [Mark("read", read)] * bool(own and read)))
+
+    def label(self, node: nodes.Node) -> str:
+        match node:
+            case nodes.Fourier():
+                limits = {"mod": node.modulus, "cutoff": node.cutoff}
+                notes = "".join(f" {word} {value}" for word, value in limits.items() if value)
+                return f"QFT{'†' * (node.sign < 0)}{notes}"
+            case nodes.Prepare() | nodes.Call():
+                return getattr(node, "name", "prepare") + "†" * node.inverted
+            case nodes.Xor():
+                return f"^= {self.formula(node.value)}"
+            case nodes.Add():
+                return f"{'+' if node.sign > 0 else '-'}= {self.formula(node.value)}{_mod(node.modulus)}"
+            case nodes.Multiply():
+                exponent = self.formula(node.exponent)
+                power = (
+                    ""
+                    if exponent == "1"
+                    else f" ** {exponent if exponent.isalnum() else f'({exponent})'}"
+                )
+                return f"*= {decimal(node.base)}{power}{_mod(node.modulus)}"
+            case nodes.Mark():
+                return f"mark {self.formula(node.condition)}"
+            case nodes.Phase():
+                return f"phase({self.formula(node.angle)})"
+        return type(node).__name__.lower()
+
+    def formula(self, expression: Expr) -> str:
+        return formula(expression, self.registers, self.results)
+
+    def of_condition(self, condition: Expr, body: nodes.Block, negated: bool) -> Iterator[Symbol]:
+        if not body:
+            return
+        read = qubits_read(condition)
+        inner = list(self.of_block(body))
+        busy = {qubit for symbol in inner for mark in symbol.marks for qubit in mark.qubits}
+        controls = _controls(condition, negated)
+        is_plain = all(symbol.marks[0].shape != "open" for symbol in inner)
+        if controls and inner and is_plain and busy.isdisjoint(read):
+            yield from (Symbol((*symbol.marks, *controls)) for symbol in inner)
+            return
+        label = f"{'unless' if negated else 'if'} {self.formula(condition)}"
+        if not read and len(inner) == 1 and inner[0].marks[0].shape in ("box", "plus"):
+            first, *others = inner[0].marks
+            mark = Mark("box", first.qubits, clipped(f"{first.label or 'X'} {label}"))
+            yield replace(inner[0], marks=(mark, *others), uses_bits=True)
+        elif not inner and read:
+            yield Symbol((Mark("box", read, clipped(f"phase {label}")),))
+        else:
+            yield from _bracket(inner, clipped(label), read, uses_bits=not read)
+
+    def bracketed(self, body: nodes.Block, label: str) -> Iterator[Symbol]:
+        return _bracket(list(self.of_block(body)), label, (), uses_bits=False)
+
+
+def _bracket(
+    inner: list[Symbol], label: str, read: tuple[int, ...], uses_bits: bool
+) -> Iterator[Symbol]:
+    qubits = tuple({*read, *(q for symbol in inner for mark in symbol.marks for q in mark.qubits)})
+    if inner:
+        yield Symbol((Mark("open", qubits, label),), uses_bits=uses_bits)
+        yield from inner
+        yield Symbol((Mark("close", qubits),))
+
+
+def _mod(modulus: int | None) -> str:
+    return f" mod {decimal(modulus)}" if modulus else ""
+
+
+def _controls(condition: Expr, negated: bool) -> list[Mark]:
+    """The condition as control dots, if it only asks for certain values of certain qubits."""
+    if isinstance(condition, Read) and len(condition.qubits) == 1:
+        return [Mark("hollow" if negated else "dot", condition.qubits)]
+    if not isinstance(condition, Apply):
+        return []
+    if condition.operator == "not":
+        return _controls(condition.operands[0], not negated)
+    if condition.operator == "all" and not negated:
+        parts = [_controls(part, False) for part in condition.operands]
+        return [mark for part in parts for mark in part] if all(parts) else []
+    if condition.operator == "eq" and not negated:
+        register, value = condition.operands
+        if (
+            isinstance(register, Read)
+            and isinstance(value, Constant)
+            and isinstance(value.value, int)
+        ):
+            bits = [(value.value >> i & 1, qubit) for i, qubit in enumerate(register.qubits)]
+            marks = [
+                Mark("dot" if wanted else "hollow", tuple(q for bit, q in bits if bit == wanted))
+                for wanted in (0, 1)
+            ]
+            fits = 0 <= value.value < 2 ** len(bits)
+            return [mark for mark in marks if mark.qubits and fits]
+    return []
+
+
+def _gate_symbol(
+    name: str, operands: Sequence[tuple[int, ...]], parameters: Sequence[float | object]
+) -> Symbol:
+    kind = GATES[name]
+    controls, targets = operands[: kind.control_count], operands[kind.control_count :]
+    qubits = tuple(qubit for target in targets for qubit in target)
+    shapes: dict[str, Shape] = {"x": "plus", "z": "dot"} if controls else {}
+    shape = (shapes | {"swap": "cross"}).get(kind.base_name, "box")
+    label = ""
+    if shape == "box":
+        label = _GATE_LABELS.get(kind.base_name, kind.base_name.upper())
+        if parameters:
+            label += f"({', '.join(number(value) for value in parameters)})"  # type: ignore[arg-type]
+    marks = [Mark(shape, qubits, clipped(label)), *(Mark("dot", control) for control in controls)]
+    return Symbol(tuple(marks), independent=kind.qubit_count == 1)
