@@ -100,9 +100,11 @@ def as_ladder(builder: Builder, task: FourierTransform) -> None:
         return
     couplings = [kept[: width - 1 - i] for i in range(width)]
     turns = [math.pi / 2] * width
-    write_ladder(
-        builder, Ladder(task.wires[::-1], task.wires, before, turns, before[::-1], couplings)
+    # The two signs mirror each other, so on a device either can follow the other with no swaps.
+    ladder = Ladder(
+        task.wires[::-1], task.wires, before, turns, before[::-1], couplings, task.sign < 0
     )
+    write_ladder(builder, ladder)
 
 
 def _count_ladder(

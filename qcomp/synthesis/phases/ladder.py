@@ -8,6 +8,7 @@ parity (Klaver et al., arXiv:2408.10907).
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -38,11 +39,16 @@ class Ladder:
     turns: Sequence[float]
     after: Sequence[Parameter]
     couplings: Sequence[Sequence[Parameter]]
+    mirrored: bool = False
+    """Whether to run its plan backwards, so that it starts where the reversed ladder ends."""
 
     @property
     def reach(self) -> list[int]:
-        """For each qubit, the last one that it or an earlier one is coupled to."""
-        return list(accumulate((i + len(row) for i, row in enumerate(self.couplings)), max))
+        """For each qubit in the plan's order, the last that it or an earlier one is coupled to."""
+        reach = list(accumulate((i + len(row) for i, row in enumerate(self.couplings)), max))
+        if not self.mirrored:
+            return reach
+        return [len(reach) - 1 - bisect_left(reach, i) for i in reversed(range(len(reach)))]
 
 
 class Plan(NamedTuple):
@@ -51,6 +57,16 @@ class Plan(NamedTuple):
     steps: list[Step]
     places: tuple[int, ...] = ()
     """The device's qubits, one for each wire, on which each CNOT falls on an edge."""
+
+    def mirrored(self, size: int) -> Plan:
+        """The steps backwards, for the qubits in reverse order."""
+        held = [1 << i for i in range(size)]
+        for control, target in self.steps:
+            held[target] ^= 0 if control == TURN else held[control]
+        renamed = {wire: size - mask.bit_length() for wire, mask in enumerate(held)} | {TURN: TURN}
+        steps = [(renamed[control], renamed[target]) for control, target in reversed(self.steps)]
+        places = sorted((renamed[wire], place) for wire, place in enumerate(self.places))
+        return Plan(steps, tuple(place for _, place in places))
 
 
 def all_pairs_plan(reach: Sequence[int]) -> Plan:

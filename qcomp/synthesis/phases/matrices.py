@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from qcomp.ir import gates
 from qcomp.ir.gates import Matrix
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.fragment import Fragment
@@ -15,9 +14,6 @@ from qcomp.synthesis.phases.permutations import write_permutation
 from qcomp.synthesis.phases.small_matrices import write_one_qubit, write_two_qubit
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import ApplyMatrix
-
-_YY = np.kron(*[gates.GATES["y"].matrix()] * 2)
-_ZZ = np.array([1, -1, -1, 1])
 
 
 def as_product(builder: Builder, task: ApplyMatrix) -> None:
@@ -107,9 +103,7 @@ def _factors(tensor: Matrix, sides: list[list[int]]) -> tuple[Matrix, Matrix] | 
 def _decompose(builder: Builder, wires: Wires, matrix: Matrix, is_last: bool) -> Matrix:
     """Writes the matrix but for a diagonal on the two lowest wires, which is left to apply."""
     if len(wires) == 2:
-        left_over = np.ones(4, dtype=np.complex128) if is_last else _third_cnot(matrix)
-        write_two_qubit(builder, wires, left_over.conj()[:, None] * matrix)
-        return left_over
+        return write_two_qubit(builder, wires, matrix, up_to_diagonal=not is_last)
     from scipy.linalg import cossin
 
     lower, top, half = wires[:-1], wires[-1], len(matrix) // 2
@@ -166,10 +160,3 @@ def _eigensystem(unitary: Matrix) -> tuple[Table, Matrix]:
 
     triangle, vectors = schur(unitary, output="complex")
     return np.angle(triangle.diagonal()), vectors
-
-
-def _third_cnot(matrix: Matrix) -> Matrix:
-    """The ZZ rotation without which two CNOTs suffice: that makes the trace below real."""
-    invariant = (matrix @ _YY @ matrix.T @ _YY).diagonal() / np.sqrt(np.linalg.det(matrix))
-    angle = math.atan2(invariant.sum().imag, (invariant @ _ZZ).real)
-    return np.asarray(np.exp(0.5j * angle * _ZZ), dtype=np.complex128)

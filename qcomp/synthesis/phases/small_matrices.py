@@ -1,31 +1,24 @@
 """Matrices on one wire and on two."""
 
-import numpy as np
-
 from qcomp.ir.gates import Matrix
 from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.one_qubit import u_angles
 from qcomp.synthesis.task import Wires
+from qcomp.synthesis.two_qubit import two_qubit_circuit
 
 
 def write_one_qubit(builder: Builder, wire: int, matrix: Matrix) -> None:
-    root = np.sqrt(np.linalg.det(matrix))
-    a, b = matrix[:, 0] / root
-    theta, total, difference = 2 * np.arctan2(abs(b), abs(a)), -np.angle(a), np.angle(b)
-    builder.gate("u", (wire,), theta, total + difference, total - difference)
-    builder.global_phase(float(np.angle(root) - total))
+    theta, phi, lam, phase = u_angles(matrix)
+    builder.global_phase(phase)
+    if theta:
+        builder.gate("u", (wire,), theta, phi, lam)
+    else:
+        builder.p(phi + lam, wire)
 
 
-def write_two_qubit(builder: Builder, wires: Wires, matrix: Matrix) -> None:
-    from scipy.linalg import cossin
-
-    from qcomp.synthesis.phases.diagonal import write_diagonal
-    from qcomp.synthesis.phases.multiplexors import write_multiplexed_ry, write_up_to_diagonal
-
-    def select(blocks: Matrix) -> None:
-        phases = write_up_to_diagonal(builder, wires[1:], wires[0], np.array(blocks))
-        write_diagonal(builder, wires, -np.angle(phases).ravel())
-
-    last, tilts, first = cossin(matrix, 2, 2, separate=True)
-    select(first)
-    write_multiplexed_ry(builder, wires[:1], wires[1], 2 * tilts)
-    select(last)
+def write_two_qubit(builder: Builder, wires: Wires, matrix: Matrix, up_to_diagonal: bool) -> Matrix:
+    """Returns the diagonal that is left to apply."""
+    rows, phase, diagonal = two_qubit_circuit(matrix, up_to_diagonal)
+    builder.fragment.items.append(rows.renamed(wires))
+    builder.global_phase(phase)
+    return diagonal
