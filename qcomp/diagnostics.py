@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from dataclasses import dataclass, field
+from typing import Self
 
 _WIDEST_EXCERPT = 120
 
@@ -72,9 +73,9 @@ class QcompError(Exception):
         super().__init__(message)
         self.diagnostics: tuple[Diagnostic, ...] = (Diagnostic(message, span, hint, notes),)
 
-    @staticmethod
-    def of(*diagnostics: Diagnostic) -> QcompError:
-        error = QcompError(diagnostics[0].message)
+    @classmethod
+    def of(cls, *diagnostics: Diagnostic) -> Self:
+        error = cls(diagnostics[0].message)
         error.diagnostics = diagnostics
         return error
 

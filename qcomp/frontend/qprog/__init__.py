@@ -1,1 +1,5 @@
-"""The .qprog language."""
+"""The .qprog language, from text to a Program."""
+
+from qcomp.frontend.qprog.reader import parse_condition, parse_define, parse_qprog
+
+__all__ = ["parse_condition", "parse_define", "parse_qprog"]

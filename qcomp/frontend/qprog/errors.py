@@ -1,0 +1,29 @@
+"""The kinds of error that reading a program tells apart."""
+
+from dataclasses import replace
+
+from qcomp.diagnostics import QcompError, Span
+
+
+class FatalError(QcompError):
+    """Looking for more errors after this one, such as a limit, would only repeat it."""
+
+
+class FloatOverflow(QcompError):
+    def __init__(self) -> None:
+        super().__init__("this number is too large for a float")
+
+
+class AlreadyReported(Exception):
+    """A name is used whose declaration failed."""
+
+
+def locate(error: QcompError, span: Span) -> None:
+    """Give the error this place, unless it has a more exact one."""
+    first, *others = error.diagnostics
+    if first.span is None:
+        error.diagnostics = (replace(first, span=span), *others)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

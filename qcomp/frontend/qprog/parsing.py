@@ -1,0 +1,115 @@
+"""From text to a syntax tree, going on after a faulty statement to find the next one."""
+
+from typing import Any
+
+import lark
+
+from qcomp import limits
+from qcomp.diagnostics import Diagnostic, QcompError, Source, Span
+from qcomp.frontend.characters import stray_character
+from qcomp.frontend.parsers import parser, unexpected
+from qcomp.frontend.qprog.slips import explained
+from qcomp.frontend.qprog.syntax import Expression, Statement, Word
+from qcomp.frontend.qprog.tokens import END, STRAY, statements_of
+from qcomp.frontend.qprog.tree import TreeBuilder
+
+_BUILDER = TreeBuilder()
+_PHRASES = {END: "the end of the statement", "$END": "", "NAME": "a name", "STRING": '"a path"'}
+_BRACES = {"{": 1, "}": -1}
+
+
+class _Stuck(Exception):
+    def __init__(self, position: int, expected: set[str]) -> None:
+        self.position, self.expected = position, expected
+
+
+def parse_statements(source: Source) -> list[Statement]:
+    _check_length(source)
+    statements: list[Statement] = []
+    errors: list[Diagnostic] = []
+    try:
+        for words in statements_of(source, _grammar()):
+            statements += _recovering(words, errors)
+            if len(errors) >= limits.REPORTED_ERRORS:
+                break
+    except QcompError as error:
+        errors += error.diagnostics
+    if errors:
+        raise QcompError.of(*errors)
+    return statements
+
+
+def parse_expression(source: Source) -> Expression:
+    _check_length(source)
+    *words, end = (word for statement in statements_of(source, _grammar()) for word in statement)
+    words = [*(word for word in words if word.text != "\n"), Word(end.span, "$END", "")]
+    try:
+        expression: Expression = _parse(words, "expression")
+    except _Stuck as stuck:
+        raise QcompError.of(_diagnostic(words, stuck.position, stuck.expected)) from None
+    return expression
+
+
+def _grammar() -> lark.Lark:
+    starts = ("program", "expression")
+    return parser("qprog", _BUILDER, start=starts, lexer="basic", keep_all_tokens=True)
+
+
+def _check_length(source: Source) -> None:
+    if len(source.text) > limits.QPROG_CHARACTERS:
+        raise QcompError(
+            f"the program is longer than the limit of {limits.QPROG_CHARACTERS:,} characters",
+            Span(source, 0, 0),
+            "use loops and comprehensions, or OpenQASM for a long list of gates",
+        )
+
+
+def _parse(words: list[Word], start: str) -> Any:
+    state: Any = _grammar().parse_interactive("", start)
+    feed, result = state.parser_state.feed_token, None
+    for position, word in enumerate(words):
+        try:
+            result = feed(word, word.type == "$END")
+        except lark.UnexpectedToken as error:
+            raise _Stuck(position, set(error.expected)) from None
+    return result
+
+
+def _recovering(words: list[Word], errors: list[Diagnostic]) -> list[Statement]:
+    """One top-level statement. Each faulty statement in it is reported and cut out."""
+    words.append(Word(words[-1].span, "$END", ""))
+    while len(errors) < limits.REPORTED_ERRORS:
+        try:
+            statements: list[Statement] = _parse(words, "program")
+            return statements
+        except _Stuck as stuck:
+            start = _statement_edge(words, stuck.position - 1, -1) + 1
+            end = _statement_edge(words, stuck.position, 1)
+            faulty = words[start : end + 1]
+            errors.append(_diagnostic(faulty, stuck.position - start, stuck.expected))
+            del words[start : max(end, start + 1)]
+    return []
+
+
+def _statement_edge(words: list[Word], position: int, step: int) -> int:
+    """The nearest END or enclosing brace in one direction."""
+    depth = 0
+    while 0 <= position < len(words) - 1:
+        depth += step * _BRACES.get(words[position].text, 0)
+        if depth < 0 or (depth == 0 and words[position].type == END):
+            break
+        position += step
+    return position
+
+
+def _diagnostic(statement: list[Word], position: int, expected: set[str]) -> Diagnostic:
+    word = statement[position]
+    if word.type == STRAY:
+        plain = stray_character(word.span)
+    elif "NUMBER" in expected:
+        plain = unexpected(word.span, ["NUMBER"], _grammar(), {"NUMBER": "an expression"})
+    elif "CONST" in expected:
+        plain = unexpected(word.span, ["CONST"], _grammar(), {"CONST": "a statement"})
+    else:
+        plain = unexpected(word.span, expected, _grammar(), _PHRASES)
+    return explained(plain, statement, position, expected)

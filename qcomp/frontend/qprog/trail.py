@@ -1,0 +1,131 @@
+"""The calls and loops in progress, and the work that they have cost.
+
+Work is counted in steps of roughly a microsecond, never by the clock, so that a program is taken
+or refused alike on every machine.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from qcomp import limits
+from qcomp.diagnostics import Span
+from qcomp.frontend.qprog.errors import FatalError
+from qcomp.frontend.qprog.values import Value, length_of, shown
+
+_STEPS_BETWEEN_REVIEWS = 20_000
+_STEPS_BEFORE_FORECASTS = 500_000
+_SHALLOW_CALLS = 8
+_CALL_STEPS = 5
+_NOTES_AT_EACH_END = 3
+
+
+@dataclass(slots=True)
+class CallFrame:
+    name: str
+    arguments: Sequence[Value]
+    span: Span
+
+    def note(self) -> str:
+        arguments = f"({', '.join(map(shown, self.arguments))})" if self.arguments else ""
+        return f"in `{self.name}{arguments}`, called at {self.span}"
+
+
+@dataclass(slots=True)
+class LoopFrame:
+    variable: str
+    values: Sequence[Value]
+    span: Span
+    steps_before: int
+    position: int = 0
+
+    def note(self) -> str:
+        value = shown(self.values[self.position])
+        state = (
+            f"in round {self.position + 1}" if value == "..." else f"with {self.variable} = {value}"
+        )
+        return f"{state}, in the loop at {self.span}"
+
+
+class Trail:
+    """An error leaves its frames here, for whoever reports it to read and then `unwind`."""
+
+    def __init__(self) -> None:
+        self.frames: list[CallFrame | LoopFrame] = []
+        self.call_depth = 0
+        self.steps = 0
+        self._steps_reviewed = 0
+        self._deep_steps = 0
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > self._steps_reviewed + _STEPS_BETWEEN_REVIEWS:
+            self._review()
+
+    def enter_call(self, name: str, arguments: Sequence[Value], span: Span) -> None:
+        if self.call_depth >= limits.CALL_DEPTH:
+            message = f"calls nest deeper than the limit of {limits.CALL_DEPTH:,}"
+            raise FatalError(message, span, f"does `{name}` have a case that ends the recursion?")
+        self.spend(_CALL_STEPS)
+        self.call_depth += 1
+        self.frames.append(CallFrame(name, arguments, span))
+
+    def leave_call(self) -> None:
+        self.call_depth -= 1
+        self.frames.pop()
+
+    def enter_loop(self, variable: str, values: Sequence[Value], span: Span) -> LoopFrame:
+        if length_of(values) > limits.STEPS:
+            raise _too_much_work(span)
+        self.frames.append(frame := LoopFrame(variable, values, span, self.steps))
+        return frame
+
+    def leave_loop(self) -> None:
+        self.frames.pop()
+
+    def unwind(self, frame_count: int) -> None:
+        self.call_depth -= sum(isinstance(frame, CallFrame) for frame in self.frames[frame_count:])
+        del self.frames[frame_count:]
+
+    def is_recursing(self) -> bool:
+        self.spend(len(self.frames) // 8)
+        names = [frame.name for frame in self.frames if isinstance(frame, CallFrame)]
+        return len(set(names)) < len(names)
+
+    def notes(self) -> tuple[str, ...]:
+        """How the present point was reached, from the inside out."""
+        frames, kept = self.frames[::-1], _NOTES_AT_EACH_END
+        if len(frames) <= 2 * kept + 1:
+            return tuple(frame.note() for frame in frames)
+        notes = [frame.note() for frame in frames[:kept] + frames[-kept:]]
+        notes.insert(kept, f"... and {len(frames) - 2 * kept:,} more calls and loops ...")
+        return tuple(notes)
+
+    def _review(self) -> None:
+        if self.call_depth > _SHALLOW_CALLS:
+            self._deep_steps += self.steps - self._steps_reviewed
+        self._steps_reviewed = self.steps
+        if self._deep_steps > limits.RECURSION_STEPS:
+            raise FatalError(
+                f"this recursion takes more than the limit of {limits.RECURSION_STEPS:,} steps",
+                hint="a call that makes two more doubles the work at each level: use a loop",
+            )
+        if self.steps > _STEPS_BEFORE_FORECASTS and self.steps + self._forecast() > limits.STEPS:
+            raise _too_much_work(None)
+
+    def _forecast(self) -> int:
+        """The steps still to come if each loop goes on as it began. This makes refusals quick."""
+        to_come = 0
+        for frame in reversed(self.frames):
+            if isinstance(frame, LoopFrame):
+                begun = frame.position + 1
+                each = (self.steps - frame.steps_before + to_come) // begun
+                to_come += each * (len(frame.values) - begun)
+        return to_come
+
+
+def _too_much_work(span: Span | None) -> FatalError:
+    return FatalError(
+        f"working this out would take more than the limit of {limits.STEPS:,} steps",
+        span,
+        "`for` is unrolled at compile time, but `repeat n { ... }` costs the same for any n",
+    )

@@ -1,0 +1,189 @@
+"""Builds the syntax tree while Lark parses: one method for each rule of grammars/qprog.lark."""
+
+import cmath
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any, TypeAlias, TypeVar
+
+from qcomp import limits
+from qcomp.diagnostics import QcompError, Span
+from qcomp.frontend.qprog import syntax
+from qcomp.frontend.qprog.constants import integer_too_large
+from qcomp.frontend.qprog.syntax import Expression, Statement, Word
+
+Parts: TypeAlias = list[Any]
+"""All that a rule matched, punctuation included, with None for each absent [option]."""
+
+Kind = TypeVar("Kind")
+
+
+def _span(parts: Parts) -> Span:
+    first = parts[0].span
+    last = next(part for part in reversed(parts) if part is not None).span
+    return Span(first.source, first.start, last.end)
+
+
+def _only(kind: type[Kind], parts: Parts) -> list[Kind]:
+    return [part for part in parts if isinstance(part, kind)]
+
+
+def _names(group: syntax.Group | None) -> list[Word]:
+    return [word for word in _only(Word, group.parts) if word.type == "NAME"] if group else []
+
+
+def _operands(group: syntax.Group | None) -> list[Expression]:
+    return _only(Expression, group.parts) if group else []
+
+
+def _links(parts: Parts) -> list[tuple[str, Expression]]:
+    return [(word.text, operand) for word, operand in zip(parts[1::2], parts[2::2], strict=True)]
+
+
+def _number(word: Word) -> int | float | complex:
+    text = word.text.lower().replace("_", "")
+    if text.isdigit() or text.startswith(("0x", "0b", "0o")):
+        if len(text) > limits.INTEGER_BITS + 2:
+            raise integer_too_large(word.span)
+        # int() refuses long decimal strings, but not a Decimal.
+        integer = int(Decimal(text)) if text.isdigit() else int(text, 0)
+        if integer.bit_length() > limits.INTEGER_BITS:
+            raise integer_too_large(word.span)
+        return integer
+    value = complex(text) if text.endswith("j") else float(text)
+    if not cmath.isfinite(value):
+        raise QcompError("this number is too large for a float", word.span)
+    return value
+
+
+class TreeBuilder:
+    def program(self, parts: Parts) -> list[Statement]:
+        return _only(Statement, parts)
+
+    def block(self, parts: Parts) -> syntax.Body:
+        return syntax.Body(_span(parts), _only(Statement, parts))
+
+    def names(self, parts: Parts) -> syntax.Group:
+        return syntax.Group(_span(parts), parts)
+
+    parameters = operands = names
+
+    def const(self, parts: Parts) -> Statement:
+        return syntax.Const(_span(parts), parts[1], parts[3])
+
+    def input(self, parts: Parts) -> Statement:
+        return syntax.Input(_span(parts), _names(parts[1]))
+
+    def registers(self, parts: Parts) -> Statement:
+        return syntax.Registers(_span(parts), parts[0].text == "bit", parts[2], _names(parts[-1]))
+
+    def function(self, parts: Parts) -> Statement:
+        return syntax.Function(_span(parts), parts[1], _names(parts[2]), parts[4])
+
+    def gate(self, parts: Parts) -> Statement:
+        return syntax.Gate(_span(parts), parts[1], _names(parts[2]), _names(parts[3]), parts[4])
+
+    def import_(self, parts: Parts) -> Statement:
+        return syntax.Import(_span(parts), parts[1].span.text[1:-1])
+
+    def gate_call(self, parts: Parts) -> Statement:
+        gate, arguments, operands = parts
+        arguments = arguments or syntax.Arguments(gate.span, [], [])
+        return syntax.GateCall(_span(parts), gate, arguments, _operands(operands))
+
+    def update(self, parts: Parts) -> Statement:
+        return syntax.Update(_span(parts), parts[0], parts[1].text, parts[2], parts[-1])
+
+    def mark(self, parts: Parts) -> Statement:
+        return syntax.Mark(_span(parts), parts[1])
+
+    def measure(self, parts: Parts) -> Statement:
+        return syntax.Measure(_span(parts), _operands(parts[1]), parts[-1])
+
+    def reset(self, parts: Parts) -> Statement:
+        return syntax.Reset(_span(parts), _operands(parts[1]))
+
+    def barrier(self, parts: Parts) -> Statement:
+        return syntax.Barrier(_span(parts), _operands(parts[1]))
+
+    def if_(self, parts: Parts) -> Statement:
+        arms: list[syntax.Arm] = [
+            (before if isinstance(before, Expression) else None, part)
+            for before, part in pairwise(parts)
+            if isinstance(part, syntax.Body)
+        ]
+        return syntax.If(_span(parts), arms)
+
+    def for_(self, parts: Parts) -> Statement:
+        return syntax.For(_span(parts), parts[1].text, parts[3], parts[4])
+
+    def repeat(self, parts: Parts) -> Statement:
+        return syntax.Repeat(_span(parts), parts[1], parts[2])
+
+    def inverse(self, parts: Parts) -> Statement:
+        return syntax.Inverse(_span(parts), parts[1])
+
+    def within(self, parts: Parts) -> Statement:
+        return syntax.Within(_span(parts), parts[1], parts[3])
+
+    def conditional(self, parts: Parts) -> Expression:
+        return syntax.Conditional(_span(parts), parts[2], parts[0], parts[4])
+
+    def logical(self, parts: Parts) -> Expression:
+        return syntax.Logical(_span(parts), parts[1].text == "and", parts[::2])
+
+    def unary(self, parts: Parts) -> Expression:
+        return syntax.Unary(_span(parts), parts[0].text, parts[1])
+
+    def compare(self, parts: Parts) -> Expression:
+        return syntax.Comparison(_span(parts), parts[0], _links(parts))
+
+    def comparator(self, parts: Parts) -> Word:
+        return Word(_span(parts), parts[0].type, " ".join(word.text for word in parts))
+
+    def chain(self, parts: Parts) -> Expression:
+        return syntax.Chain(_span(parts), parts[0], _links(parts))
+
+    def name(self, parts: Parts) -> Expression:
+        return syntax.Name(parts[0].span, parts[0].text)
+
+    def number(self, parts: Parts) -> Expression:
+        return syntax.Literal(parts[0].span, _number(parts[0]))
+
+    def truth(self, parts: Parts) -> Expression:
+        return syntax.Literal(parts[0].span, parts[0].text == "true")
+
+    def call(self, parts: Parts) -> Expression:
+        return syntax.Call(_span(parts), parts[0], parts[1])
+
+    def index(self, parts: Parts) -> Expression:
+        return syntax.Index(_span(parts), parts[0], parts[2])
+
+    def slice(self, parts: Parts) -> Expression:
+        return syntax.Slice(_span(parts), parts[0], parts[2])
+
+    def bounds(self, parts: Parts) -> list[Expression | None]:
+        return parts[::2]
+
+    def group(self, parts: Parts) -> Expression:
+        inner: Expression = parts[1]
+        inner.span = _span(parts)
+        return inner
+
+    def list_(self, parts: Parts) -> Expression:
+        return syntax.ListOf(_span(parts), _only(Expression, parts))
+
+    def arguments(self, parts: Parts) -> syntax.Arguments:
+        keywords = _only(syntax.Keyword, parts)
+        return syntax.Arguments(_span(parts), _only(Expression, parts), keywords)
+
+    def keyword(self, parts: Parts) -> syntax.Keyword:
+        return syntax.Keyword(_span(parts), parts[0].text, parts[2])
+
+    def generator(self, parts: Parts) -> Expression:
+        return syntax.Comprehension(parts[0].span, parts[0].item, parts[0].clauses, is_lazy=True)
+
+    def comprehension(self, parts: Parts) -> Expression:
+        return syntax.Comprehension(_span(parts), parts[0], parts[1:])
+
+    def clause(self, parts: Parts) -> syntax.Clause:
+        return syntax.Clause(_span(parts), parts[1].text, parts[3], parts[5::2])

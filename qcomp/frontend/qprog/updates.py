@@ -1,0 +1,102 @@
+"""`^=`, `+=`, `-=` and `*=`."""
+
+import math
+
+from qcomp.diagnostics import QcompError
+from qcomp.frontend.qprog import syntax
+from qcomp.frontend.qprog.builtin_gates import check_modulus
+from qcomp.frontend.qprog.conditions import operator_of
+from qcomp.frontend.qprog.errors import locate
+from qcomp.frontend.qprog.evaluator import Evaluator
+from qcomp.frontend.qprog.operands import qubits_of
+from qcomp.frontend.qprog.scope import Scope
+from qcomp.frontend.qprog.values import Value, as_number, is_integer, not_an_integer, shown
+from qcomp.ir import nodes
+from qcomp.ir.expressions import Constant, Expr, constant
+
+
+def update(evaluator: Evaluator, node: syntax.Update, scope: Scope) -> list[nodes.Node]:
+    target = qubits_of(evaluator, node.target, scope)
+    evaluator.trail.spend(10 + len(target) // 8)
+    evaluator.wiring.check_distinct(target, f"`{node.symbol}`")
+    modulus = _modulus(evaluator, node, scope, len(target))
+    stated = modulus if modulus < 2 ** len(target) else None
+    try:
+        if node.symbol == "*=":
+            factor = evaluator.modulo(node.value, scope, modulus)
+            base, exponent = _as_power(_operand(evaluator, factor, target), modulus, stated)
+            made: nodes.Node = nodes.Multiply(target, base, exponent, stated, span=node.span)
+        else:
+            value = _operand(evaluator, evaluator.value(node.value, scope), target)
+            made = _sum(
+                node,
+                target,
+                value if isinstance(value, Expr) else constant(value % modulus),
+                stated,
+            )
+    except QcompError as error:
+        locate(error, node.value.span)
+        raise
+    return [made] if modulus > 1 else []
+
+
+def _sum(node: syntax.Update, target: nodes.Qubits, value: Expr, modulus: int | None) -> nodes.Node:
+    if node.symbol == "^=":
+        return nodes.Xor(target, value, span=node.span)
+    return nodes.Add(target, value, 1 if node.symbol == "+=" else -1, modulus, span=node.span)
+
+
+def _modulus(evaluator: Evaluator, node: syntax.Update, scope: Scope, width: int) -> int:
+    if node.modulus is None:
+        return 1 << width
+    if node.symbol == "^=":
+        raise QcompError("`^=` takes no `mod`", node.modulus.span, "write `y ^= (...) % N`")
+    modulus = evaluator.integer(node.modulus, scope, "a modulus")
+    try:
+        check_modulus(modulus, width)
+    except QcompError as error:
+        locate(error, node.modulus.span)
+        raise
+    return modulus
+
+
+def _operand(evaluator: Evaluator, value: Value, target: nodes.Qubits) -> int | Expr:
+    if not is_integer(value):
+        raise not_an_integer(value, "what is written to a register")
+    number = as_number(value)
+    assert isinstance(number, int | Expr)
+    if isinstance(number, Expr):
+        shared = set(evaluator.guards.support(number).qubits).intersection(target)
+        if shared:
+            raise QcompError(
+                f"this reads {evaluator.wiring.label(sorted(shared))}, which the statement changes",
+                hint="that could not be undone: write the result to another register",
+            )
+    return number
+
+
+def _as_power(factor: int | Expr, modulus: int, stated: int | None) -> tuple[int, Expr]:
+    match factor if isinstance(factor, int) else (operator_of(factor), *factor.operands):
+        case int(base):
+            exponent: Expr = constant(1)
+        case "powmod", Constant(value=int(base)), exponent, Constant(value=int(own_modulus)):
+            if own_modulus % modulus:
+                raise QcompError(
+                    f"the power is modulo {shown(own_modulus)}, "
+                    f"but the multiplication is modulo {shown(modulus)}",
+                    hint="write `y *= pow(c, x, N) mod N`, with the same N twice",
+                )
+        case "pow", Constant(value=int(base)), exponent:
+            pass
+        case _:
+            raise QcompError(
+                "a register can only be multiplied by a constant, or by `pow(c, x, N)`",
+                hint="for a product of registers, write `product += a * b`",
+            )
+    if (common := math.gcd(base, modulus)) > 1:
+        needs = f"coprime to {shown(modulus)}" if stated else "odd"
+        raise QcompError(
+            f"multiplying by {shown(base)} cannot be undone: the factor must be {needs}",
+            notes=(f"both are multiples of {shown(common)}",) if stated else (),
+        )
+    return base % modulus, exponent
