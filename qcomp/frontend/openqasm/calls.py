@@ -82,8 +82,8 @@ def _unknown_gate(context: Context, statement: Syntax, name: Syntax) -> Exceptio
         return AlreadyReported()
     if _subroutine(context, name):
         parts = [part.span.text for listed in statement.children[-2:] for part in listed.children]
-        hint = f"call it as `{name.text}({', '.join(parts)});`"
-        return QcompError(f"`{name.text}` is a subroutine, not a gate", name.span, hint)
+        fix = f"call it as `{name.text}({', '.join(parts)});`"
+        return QcompError(f"`{name.text}` is a subroutine, not a gate", name.span, fix)
     if name.text in context.gates:
         message = f"a gate can use only gates defined before it, and `{name.text}` is not"
         return QcompError(message, name.span)
@@ -204,7 +204,7 @@ def _paired(context: Context, operands: Sequence[Qubits], gates: int) -> list[tu
     context.budget.add_gates(count * gates)
     context.budget.step(count * len(operands) // 4)
     columns = [o.indices * count if len(o.indices) == 1 else o.indices for o in operands]
-    applications = list(zip(*columns, strict=True)) if columns else [()]
+    applications: list[tuple[int, ...]] = list(zip(*columns, strict=True)) if columns else [()]
     if len(operands) > 1 and any(len(set(wires)) < len(wires) for wires in applications):
         raise QcompError("a gate cannot act on the same qubit twice")
     return applications

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -85,7 +86,7 @@ class Context:
         """Those that no declaration has taken yet."""
         self.inputs: list[str] = []
         self.outputs: list[str] = []
-        self.run = lambda statement: run(self, statement)
+        self.run = partial(run, self)
         self.globals = self.scope = Scope()
         self.frame = Frame()
         self.gates: dict[str, DeclaredGate] = {}

@@ -70,10 +70,10 @@ class _RunReader:
         for index in np.flatnonzero(~is_row).tolist():
             self._add_rows(rows, done, index)
             position += sum(len("".join(parts)) + 1 for parts in self._statements[done:index])
-            space, *parts = self._statements[index]
+            space, name, arguments, rest = self._statements[index]
             start = position + len(space)
-            done, position = index + 1, start + len("".join(parts)) + 1
-            self._read_one(*parts, Span(self._span.source, start, position))
+            done, position = index + 1, start + len(name + arguments + rest) + 1
+            self._read_one(name, arguments, rest, Span(self._span.source, start, position))
         self._add_rows(rows, done, len(rows))
 
     def _add_rows(self, rows: Rows, start: int, end: int) -> None:
@@ -130,10 +130,8 @@ class _RunReader:
         for symbol, factor_text in _LATER_FACTOR.findall(product[2]):
             factor, is_also_integer = _factor(factor_text)
             is_integer &= is_also_integer
-            if is_integer and (
-                abs(value * factor) > _EXACT_INTEGERS
-                or (symbol == "/" and self._context.version > 2)
-            ):
+            may_round = symbol == "/" and self._context.version > 2
+            if is_integer and (may_round or abs(value * factor) > _EXACT_INTEGERS):
                 raise ValueError(text)
             value = value * factor if symbol == "*" else value / factor
         return value

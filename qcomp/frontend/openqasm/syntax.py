@@ -9,8 +9,8 @@ import lark
 
 from qcomp import limits
 from qcomp.diagnostics import Diagnostic, QcompError, Source, Span
-from qcomp.frontend.characters import plain_characters
-from qcomp.frontend.parsers import parser, syntax_error, unexpected
+from qcomp.frontend.characters import plain_characters, stray_character
+from qcomp.frontend.parsers import parser, unexpected
 
 
 class Syntax(NamedTuple):
@@ -65,7 +65,8 @@ def _converted(tree: Any, source: Source, offset: int, depth: int) -> Any:
     if tree is None:
         return None
     if isinstance(tree, lark.Token) or tree.data in _LEAVES:
-        kind, token = ("token", tree) if isinstance(tree, str) else (tree.data, tree.children[0])
+        token: Any = tree if isinstance(tree, lark.Token) else tree.children[0]
+        kind = getattr(tree, "data", "token")
         span = Span(source, offset + token.start_pos, offset + token.end_pos)
         return Syntax(str(kind), (), span, token.value)
     meta = tree.meta
@@ -88,15 +89,16 @@ def unsupported(word: str, span: Span) -> Diagnostic | None:
 def _explained(
     error: lark.UnexpectedInput, source: Source, offset: int, grammar: lark.Lark
 ) -> Diagnostic:
-    at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
-    start = offset + (error.token.end_pos or 0 if at_end else error.pos_in_stream or 0)  # type: ignore[attr-defined]
+    token = error.token if isinstance(error, lark.UnexpectedToken) else None
+    at_end = token is not None and token.type == "$END"
+    start = offset + ((token.end_pos if token is not None and at_end else error.pos_in_stream) or 0)
     code = COMMENT.sub(lambda match: " " * len(match[0]), source.text[:start])
     word = re.compile(r"\w+|\S?").match(source.text, start)
     span = Span(source, start, word.end() if word and not at_end else start)
     if known := _unsupported_construct(code, span) or _common_slip(code, span):
         return known
     if not isinstance(error, lark.UnexpectedToken):
-        return syntax_error(error, source, grammar, _PHRASES)
+        return stray_character(span)
     expected = error.accepts or error.expected
     last = len(code.rstrip())
     if "SEMICOLON" in expected and last and (at_end or "\n" in source.text[last:start]):
