@@ -47,6 +47,14 @@ class Request:
 
         return self._compiled or compile(self.program, **{**defaults, **self._options})
 
+    def _uncompiled(self) -> Request:
+        """The same request, to be compiled afresh at the level and tolerance that it had."""
+        if self._compiled is None:
+            return self
+        kept = ("level", "tolerance", "max_ancillas")
+        options = {name: getattr(self._compiled._settings, name) for name in kept}
+        return Request(self.program, self.shots, self.seed, split_options(options)[0])
+
     @property
     def _wants_circuit(self) -> bool:
         """Whether the user asked for the compiled circuit to be run, not just the program."""
@@ -195,7 +203,11 @@ def sweep(
     for_compiler, for_backend = split_options(options)
     points = list(points)
     requests = sweep_requests(program, points, None if exact else shots, seed, for_compiler)
-    return run_all(open_backend(backend, **for_backend), requests, points)
+    runs = run_all(open_backend(backend, **for_backend), requests, points)
+    if len(runs) < len(points):
+        hint = "`qcomp jobs result` shows the results of the others"
+        raise QcompError(f"{len(points) - len(runs)} of the sweep's runs failed", hint=hint)
+    return [result for _, result in runs]
 
 
 def sweep_requests(
@@ -220,7 +232,8 @@ def sweep_requests(
 
 def run_all(
     backend: Backend, requests: Sequence[Request], labels: Sequence[Mapping[str, float]]
-) -> list[Result]:
+) -> list[tuple[Mapping[str, float], Result]]:
+    """Each run that succeeded, with its label."""
     if isinstance(backend, Remote):
-        return [result for _, result in backend.results(backend.submit(requests, labels))]
-    return [backend.run(request) for request in requests]
+        return backend.results(backend.submit(requests, labels))
+    return list(zip(labels, map(backend.run, requests), strict=True))

@@ -20,7 +20,7 @@ from qcomp.passes.native import check_basis
 from qcomp.pipeline import compile_program
 from qcomp.program import Program, as_program
 from qcomp.settings import DEFAULT_EPSILON, DEFAULT_TOLERANCE, Settings
-from qcomp.targets.bases import basis_of
+from qcomp.targets.bases import CLIFFORD_T, basis_of
 from qcomp.targets.fidelity import success_probability
 from qcomp.targets.lookup import TargetLike, find_target
 
@@ -116,6 +116,8 @@ def checked_settings(
         device = device.with_basis(gates)
     if dynamic and device and not device.feed_forward:
         raise QcompError(f"--dynamic needs feed-forward, which {device.name} lacks")
+    if gates == CLIFFORD_T and tolerance == DEFAULT_TOLERANCE:
+        tolerance = 0.0  # or gates would be dropped at a cost far above epsilon
     return Settings(
         target=device,
         basis=gates,

@@ -95,10 +95,10 @@ def command(
     names = _chosen_names(only, program.results)
     shots = None if exact else shots or backends.DEFAULT_SHOTS
     requests = backends.sweep_requests(program, points, shots, seed, for_compiler)
+    backend = "braket:local" if emulate and backend == "local" else backend
     opened = backends.open_backend(backend, **for_backend)
     if not (dry_run or no_wait):
-        results = backends.run_all(opened, requests, points)
-        show_results(list(zip(points, results, strict=True)), as_json, names, plot)
+        show_results(backends.run_all(opened, requests, points), as_json, names, plot)
     elif not isinstance(opened, backends.Remote):
         raise QcompError(f"--dry-run and --no-wait are for remote tasks; {backend} runs here")
     elif dry_run:

@@ -21,9 +21,9 @@ _GATE_NAMES = {name: kind.braket_name for name, kind in gates.GATES.items() if k
 
 class BraketText:
     def __init__(self, circuit: Circuit, program: Program, settings: Settings) -> None:
-        self.program, self.settings = program, settings
-        target, rows = settings.target, circuit.rows
-        self.numbers = wire_numbers(circuit, target)
+        self.basis, target, rows = settings.basis, settings.target, circuit.rows
+        self.physical = target if target and not target.places_qubits else None
+        self.numbers = wire_numbers(circuit, self.physical)
         names = Names(BRAKET_GATES)
         self.input_names = dict(
             zip(program.inputs, names.claim_all([*program.inputs]), strict=True)
@@ -39,7 +39,8 @@ class BraketText:
         if self.measures_last:
             # Devices measure each qubit once, so bits that hold the same reading share a column.
             dropped.append(gates.MEASURE)
-            self.column_wires = list(dict.fromkeys(wire_of_bit.values()))
+            others = self.numbers if target and target.measures_all else ()
+            self.column_wires = list(dict.fromkeys([*wire_of_bit.values(), *others]))
             column_of_wire = {wire: column for column, wire in enumerate(self.column_wires)}
             self.columns = {bit: column_of_wire[wire] for bit, wire in wire_of_bit.items()}
         else:
@@ -58,11 +59,13 @@ class BraketText:
         return [self.numbers[wire] for wire in self.column_wires]
 
     def lines(self) -> Iterator[str]:
-        circuit, target = self.circuit, self.settings.target
+        circuit, target = self.circuit, self.physical
         yield from ("OPENQASM 3.0;", self.header.comment())
         yield from (f"input float {name};" for name in self.input_names.values())
         if self.column_wires:
-            yield f"bit[{len(self.column_wires)}] {self.bit_array};"
+            # Braket's simulator refuses to read a bit that has not been given a value.
+            start = "" if self.measures_last else f' = "{"0" * len(self.column_wires)}"'
+            yield f"bit[{len(self.column_wires)}] {self.bit_array}{start};"
         wire_names = [""] * circuit.width
         for wire, number in self.numbers.items():
             wire_names[wire] = f"${number}" if target else f"{self.qubit_array}[{number}]"
@@ -70,7 +73,7 @@ class BraketText:
             yield f"qubit[{len(self.numbers)}] {self.qubit_array};"
         bit_names = {bit: f"{self.bit_array}[{column}]" for bit, column in self.columns.items()}
         spelling = Spelling(_GATE_NAMES, decimal, self.input_names)
-        texts = statements(circuit, self.settings.basis, spelling, wire_names, bit_names)
+        texts = statements(circuit, self.basis, spelling, wire_names, bit_names)
         body = [
             *self._idle_gates(spelling, wire_names),
             *under_conditions(texts, circuit, self._tests),
@@ -86,12 +89,12 @@ class BraketText:
 
         The managed simulators refuse a declared qubit that no gate uses.
         """
-        rows, basis = self.circuit.rows, self.settings.basis
+        rows, basis = self.circuit.rows, self.basis
         busy = set(rows[rows.codes < gates.MEASURE].used_wires())
         name = next((g for g in ("rz", "prx", "gpi", "p", "x") if g in (basis or ())), "id")
         zeros = (0.0,) * len(gates.GATES[name].parameter_names)
         steps = [gates.Step(name, (0,), zeros)] * (2 if name in ("gpi", "x") else 1)
-        for wire in dict.fromkeys(self.column_wires) if self.settings.target else self.numbers:
+        for wire in dict.fromkeys(self.column_wires) if self.physical else self.numbers:
             if wire not in busy:
                 yield from spelling.calls(steps, [wire_names[wire]])
 

@@ -6,7 +6,7 @@ The descriptions in `braket_devices.json` let a program be compiled for a device
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import resources
@@ -31,9 +31,28 @@ class BraketDevice:
     """The most programs, and the most shots in all, that one task may hold."""
     arn: str | None = None
 
+    @property
+    def unrouted_target(self) -> Target:
+        """For leaving placement, routing and native gates to the service."""
+        target = self.target
+        return Target(
+            target.name,
+            tuple(range(target.usable_size)),
+            basis=service_basis(self.service_gates),
+            feed_forward=False,
+            takes_barriers=False,
+            places_qubits=True,
+            measures_all=target.measures_all,
+        )
+
+
+def service_basis(service_gates: Sequence[str]) -> tuple[str, ...]:
+    """A small universal set out of the gates that the service compiles itself."""
+    return "cz" if "cz" in service_gates else "cx", "rz", "rx"
+
 
 def device_from_description(description: Mapping[str, Any]) -> BraketDevice:
-    """A description is a target file, with rates for whole devices and the service's facts added."""
+    """A description is a target file, with device-wide rates and the service's facts added."""
     target = target_from_fields(description)
     qubits = range(target.size)
     indices = {str(label): index for index, label in enumerate(target.labels)}
@@ -44,6 +63,8 @@ def device_from_description(description: Mapping[str, Any]) -> BraketDevice:
         feed_forward=False,
         verbatim=description["native"],
         quarter_turn_rx=description["native"] and {"rx", "rz"} <= set(target.basis),
+        places_qubits=not description["native"],
+        measures_all=description.get("measures_all", False),
         takes_barriers="barrier" in description["service_gates"],
         pair_errors={
             **dict.fromkeys(pairs if pair_error else (), pair_error),

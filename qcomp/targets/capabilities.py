@@ -9,7 +9,7 @@ from typing import Any
 
 from qcomp.diagnostics import QcompError, Source, Span
 from qcomp.targets.bases import gate_name
-from qcomp.targets.braket_device import BraketDevice, device_from_description
+from qcomp.targets.braket_device import BraketDevice, device_from_description, service_basis
 
 _PROGRAM = "braket.ir.openqasm.program"
 _SIGNIFICANT_DIGITS = 3
@@ -53,18 +53,13 @@ def describe(capabilities: Mapping[str, Any], name: str) -> dict[str, Any]:
         "basis": native or service_basis(service_gates),
         "native": bool(native),
         "service_gates": service_gates,
+        "measures_all": bool(capabilities["action"][_PROGRAM].get("requiresAllQubitsMeasurement")),
         "shots": list(service["shotsRange"]),
         "price": float(cost["price"]) if "price" in cost else None,
         "price_unit": cost.get("unit", "shot"),
         "program_set": [sets["maximumExecutables"], sets["maximumTotalShots"]] if sets else None,
         **_calibration(capabilities.get("standardized") or {}, graph, native),
     }
-
-
-def service_basis(service_gates: list[str] | tuple[str, ...]) -> list[str]:
-    """A small universal set out of the gates that the service compiles itself."""
-    entangler = "cz" if "cz" in service_gates else "cx"
-    return [entangler, "rz", "rx"]
 
 
 def _graph(paradigm: Mapping[str, Any]) -> dict[str, Any]:

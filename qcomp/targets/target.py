@@ -43,6 +43,10 @@ class Target:
     quarter_turn_rx: bool = False
     """Whether `rx` takes only +-pi/2 and +-pi, as on Rigetti's devices."""
     takes_barriers: bool = True
+    places_qubits: bool = False
+    """Whether the service chooses the qubits, so that the text declares them rather than use $n."""
+    measures_all: bool = False
+    """Whether the service demands that every qubit used be measured."""
     verbatim: bool = False
     """Whether the basis is a Braket device's native one, to be sent in a verbatim box."""
 

@@ -77,7 +77,7 @@ class _Reader:
         if self.fields.get("version", VERSION) != VERSION:
             message = f"this qcomp reads target files of version {VERSION} only"
             raise self.error("version", message, "upgrade qcomp")
-        # Other fields are the user's own notes, but a misspelt one would silently change the device.
+        # Other fields are the user's own notes, but a misspelt one would change the device.
         for field in map(str, self.fields):
             close = difflib.get_close_matches(field.lower(), _FIELDS, n=1, cutoff=0.75)
             if field not in _FIELDS and (close or field == "coupling_map"):

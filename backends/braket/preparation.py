@@ -1,0 +1,45 @@
+"""Compiling a request for one of Braket's simulators or devices."""
+
+from __future__ import annotations
+
+from qcomp.analysis.estimate import estimate
+
+from qcomp.backend import Request
+from qcomp.compiled import Compiled
+from qcomp.diagnostics import QcompError
+from qcomp.settings import Settings
+from qcomp.targets.target import Target
+
+_BUDGETS_WORTH_TRYING = 3
+
+
+def shots_of(request: Request, backend: str) -> int:
+    if request.shots is None:
+        hint = "use --shots, or the backend 'local' for exact probabilities"
+        raise QcompError(f"{backend} samples, and cannot give exact probabilities", hint=hint)
+    return request.shots
+
+
+def for_simulator(request: Request, most_qubits: int, target: Target | None = None) -> Compiled:
+    """Each qubit doubles a simulator's work, so scratch is taken only where it halves the gates."""
+    program = request.program._ir
+    if request._compiled or request._options.keys() & {"target", "max_ancillas"}:
+        return request.compile(target=target)
+    costs: dict[int, int] = {}
+    room = max(0, most_qubits - program.qubit_count)
+    for budget in range(room + 1):
+        try:
+            counted = estimate(program, Settings(max_ancillas=budget))
+        except QcompError:
+            continue
+        costs[budget] = (counted.cnot + 1) << counted.qubits
+        if budget - min(costs, key=costs.__getitem__) >= _BUDGETS_WORTH_TRYING:
+            break
+    budget = min(costs, key=costs.__getitem__, default=room)
+    try:
+        return request.compile(target=target, max_ancillas=budget)
+    except QcompError:
+        if budget == room:
+            raise
+        # Deferring measurements takes qubits that the estimate knows nothing of.
+        return request.compile(target=target, max_ancillas=room)
