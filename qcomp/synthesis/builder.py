@@ -60,17 +60,21 @@ class Workshop:
             raise built.with_traceback(None)
         return built
 
-    def cost(self, built: Built) -> float:
-        cnots = built.fragment.routed_cnots + _SCRATCH_PRICE * built.scratch
+    def price(self, fragment: Fragment) -> float:
+        """Two-qubit gates on the device or, in Clifford+T, T gates."""
         if not self.settings.clifford_t:
-            return cnots
-        tally = built.fragment.tally
-        return tally.t_gates + _T_GATES_A_ROTATION * tally.rotations + cnots / 100
+            return fragment.routed_cnots
+        tally = fragment.tally
+        return tally.t_gates + _T_GATES_A_ROTATION * tally.rotations + fragment.routed_cnots / 100
+
+    def cost(self, built: Built) -> float:
+        scratch_price = _SCRATCH_PRICE / (100 if self.settings.clifford_t else 1)
+        return self.price(built.fragment) + scratch_price * built.scratch
 
     def _try_each(self, task: Task, width: int, dirty: int, clean: int) -> Built | Unsuitable:
-        candidates, shortfalls = [], []
+        best, shortfalls = None, []
         for construction in self.catalogue[type(task)]:
-            builder = Builder(self, width + dirty, clean)
+            builder = Builder(self, width + dirty, clean, best)
             try:
                 construction(builder, task)
             except ShortOfScratch as shortage:
@@ -78,18 +82,21 @@ class Workshop:
             except Unsuitable:
                 continue
             else:
-                candidates.append(Built(builder.fragment, dirty, builder.peak_scratch))
+                built = Built(builder.fragment, dirty, builder.peak_scratch)
+                best = built if best is None or self.cost(built) < self.cost(best) else best
                 if builder.is_best:
-                    return candidates[-1]
-        if candidates:
-            return min(candidates, key=self.cost)
+                    break
+        if best is not None:
+            return best
         return ShortOfScratch(min(shortfalls)) if shortfalls else Unsuitable(task)
 
 
 class Builder:
     """Wires below `width` hold unknown values. Clean scratch is stacked above them."""
 
-    def __init__(self, workshop: Workshop, width: int, clean: int) -> None:
+    def __init__(
+        self, workshop: Workshop, width: int, clean: int, rival: Built | None = None
+    ) -> None:
         self.workshop = workshop
         self.settings = workshop.settings
         self.fragment = self._new_fragment()
@@ -98,7 +105,22 @@ class Builder:
         self.peak_scratch = 0
         self.is_best = False
         """A construction sets this to end the search: none listed after it can be cheaper."""
+        self.off_limits: set[int] = set()
+        """Wires that are never borrowed."""
         self._base = self._top = width
+        self._rival = rival
+
+    @property
+    def has_a_rival(self) -> bool:
+        """Whether a construction listed earlier has built the task."""
+        return self._rival is not None
+
+    def cannot_win(self, cnots: float) -> bool:
+        """Whether so many CNOTs would cost more than the best construction so far."""
+        if self._rival is None:
+            return False
+        overhead = 0.5 if self.settings.clifford_t else self.workshop.routing_overhead
+        return cnots * overhead >= self.workshop.price(self._rival.fragment)
 
     def add(self, code: int, a: int, b: int = NO_WIRE, c: int = NO_WIRE) -> None:
         """A gate without arguments, by its code."""
@@ -142,12 +164,19 @@ class Builder:
         else:
             self.fragment.items.append(row(kind.code, tuple(wires), tuple(map(float, parameters))))
 
-    def build(self, task: Task) -> None:
-        """The cheapest circuit for a task. It may borrow, and restore, any wire not its own."""
+    def build(self, task: Task, zeros: Sequence[int] = ()) -> None:
+        """The cheapest circuit for a task. It may borrow, and restore, any wire not its own.
+
+        `zeros` are wires known to be 0, which serve as scratch once the clean ones run out.
+        """
         canonical, wires = task.canonical()
-        spare = self.borrowable(wires, len(wires))
-        built = self.workshop.cheapest(canonical, len(wires), len(spare), self.clean)
-        with self.scratch(built.scratch) as scratch:
+        if zeros:
+            own = set(wires)
+            zeros = [wire for wire in zeros if wire not in own]
+        spare = self.borrowable((*wires, *zeros), len(wires))
+        built = self.workshop.cheapest(canonical, len(wires), len(spare), self.clean + len(zeros))
+        with self.scratch(min(built.scratch, self.clean)) as fresh:
+            scratch = (*fresh, *zeros[: built.scratch - len(fresh)])
             self.fragment.items.append(Use(built.fragment, (*wires, *spare, *scratch)))
 
     def borrowable(self, busy: Iterable[int], most: int) -> Wires:
@@ -156,7 +185,7 @@ class Builder:
         for wire in reversed(range(self._top)):
             if len(found) == most:
                 break
-            if wire not in taken:
+            if wire not in taken and wire not in self.off_limits:
                 found.append(wire)
         return tuple(found)
 
@@ -209,6 +238,15 @@ class Builder:
             outer()
         yield
         self.play(fragment, inverted=True)
+
+    @contextmanager
+    def flipped(self, wires: Sequence[int]) -> Iterator[None]:
+        """The block between NOT gates on these wires."""
+        for wire in wires:
+            self.x(wire)
+        yield
+        for wire in wires:
+            self.x(wire)
 
     def alike(self, elements: Sequence[Element]) -> Iterator[Element]:
         """Loop over steps of like cost. An estimate builds a few and scales them."""

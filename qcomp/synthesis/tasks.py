@@ -54,6 +54,14 @@ class ControlledGate(Task):
 
 
 @dataclass(frozen=True)
+class Diffusion(Task):
+    """What the Diffuse node does."""
+
+    wires: Wires
+    controls: Wires = ()
+
+
+@dataclass(frozen=True)
 class XorValue(Task):
     """target ^= value mod 2**n."""
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from qcomp.ir.angles import Angle, Parameter
 from qcomp.ir.gates import GATES, Matrix, Step
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.task import Unsuitable, Wires
-from qcomp.synthesis.tasks import ControlledGate, MultiPhase, MultiRotation, MultiX
+from qcomp.synthesis.task import Wires
+from qcomp.synthesis.tasks import ControlledGate, Diffusion, MultiPhase, MultiRotation, MultiX
 
 _PHASE_GATES = {
     "z": math.pi,
@@ -80,16 +80,15 @@ def by_structure(builder: Builder, task: ControlledGate) -> None:
         _write(builder, kind.decomposition(*task.parameters), wires, controls)
 
 
-def under_one_flag(builder: Builder, task: ControlledGate) -> None:
-    """Gathers the controls once, for a gate that would otherwise need them several times."""
-    has_parts = task.name in ("u", "prx", "gpi", "gpi2", "ecr", "rccx")
-    if len(task.controls) < 2 or not has_parts:
-        raise Unsuitable
-    with (
-        builder.scratch(1) as flag,
-        builder.within(lambda: builder.build(MultiX(task.controls, flag[0], relative=True))),
-    ):
-        builder.build(ControlledGate(task.name, task.wires, task.parameters, flag))
+def diffusion(builder: Builder, task: Diffusion) -> None:
+    def uniform_to_ones() -> None:
+        for wire in task.wires:
+            builder.h(wire)
+            builder.x(wire)
+
+    with builder.within(uniform_to_ones):
+        builder.build(MultiPhase(task.controls + task.wires, math.pi))
+    builder.build(MultiPhase(task.controls, math.pi))
 
 
 def _write(builder: Builder, steps: list[Step], wires: Wires, controls: Wires) -> None:

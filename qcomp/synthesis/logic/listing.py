@@ -2,7 +2,7 @@
 
 from qcomp.synthesis import tasks
 from qcomp.synthesis.builder import Catalogue
-from qcomp.synthesis.logic import controlled, many_controls
+from qcomp.synthesis.logic import controlled, many_controls, oracles, parts, tables
 
 CONSTRUCTIONS: Catalogue = {
     tasks.MultiX: [
@@ -13,5 +13,25 @@ CONSTRUCTIONS: Catalogue = {
     ],
     tasks.MultiPhase: [many_controls.small_phase, many_controls.phase_by_rotations],
     tasks.MultiRotation: [many_controls.rotation_by_flips],
-    tasks.ControlledGate: [controlled.by_structure, controlled.under_one_flag],
+    tasks.ControlledGate: [controlled.by_structure, parts.under_one_flag],
+    tasks.Diffusion: [controlled.diffusion],
+    tasks.XorValue: [
+        parts.power_in_place,
+        parts.power_in_scratch,
+        oracles.by_graph,
+        oracles.by_graph_of_table,
+        oracles.by_lookup,
+        oracles.by_cubes,
+        parts.by_halves,
+        oracles.bit_by_bit,
+    ],
+    tasks.MarkWhere: [
+        parts.power_in_scratch,
+        oracles.by_graph,
+        oracles.by_graph_of_table,
+        oracles.by_diagonal,
+        oracles.by_cubes,
+        parts.by_halves,
+    ],
+    tasks.XorTable: [tables.by_walking, tables.by_rotations, tables.by_network],
 }

@@ -1,0 +1,155 @@
+"""Boolean functions as a graph of XOR and AND with shared nodes (Meuli et al., arXiv:1908.01609).
+
+A literal is twice a node's number, plus 1 if it is negated. Operands come before their users.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from typing import TypeAlias
+
+from qcomp import limits
+from qcomp.synthesis.task import Unsuitable
+
+Literal: TypeAlias = int
+FALSE, TRUE = 0, 1
+
+_MOST_NODES = limits.EXPANDED_GATES // 25
+
+
+class Kind(Enum):
+    CONSTANT = 0
+    INPUT = 1
+    AND = 2
+    XOR = 3
+
+
+class Graph:
+    """Nodes take any number of operands. Those of an XOR are never negated."""
+
+    def __init__(self) -> None:
+        self.kinds = [Kind.CONSTANT]
+        self.operands: list[tuple[Literal, ...]] = [()]
+        self.wires: dict[int, int] = {}
+        """The wire of each input node."""
+        self._shared: dict[tuple[bool, tuple[Literal, ...]] | int, Literal] = {}
+
+    def input(self, wire: int) -> Literal:
+        if wire not in self._shared:
+            self.wires[len(self.kinds)] = wire
+            self._shared[wire] = self._append(Kind.INPUT, ())
+        return self._shared[wire]
+
+    def all_of(self, literals: Iterable[Literal]) -> Literal:
+        distinct = set(literals) - {TRUE}
+        if FALSE in distinct or any(literal ^ 1 in distinct for literal in distinct):
+            return FALSE
+        return self._node(Kind.AND, distinct) if distinct else TRUE
+
+    def any_of(self, literals: Iterable[Literal]) -> Literal:
+        return self.all_of(literal ^ 1 for literal in literals) ^ 1
+
+    def xor(self, literals: Iterable[Literal]) -> Literal:
+        negated, terms = 0, set[Literal]()
+        for literal in literals:
+            negated ^= literal & 1
+            terms ^= {literal & ~1}
+        terms.discard(FALSE)
+        for term in sorted(terms):
+            if term in terms and self.kinds[term >> 1] is Kind.XOR:
+                opened = terms ^ {term, *self.operands[term >> 1]}
+                terms = opened if len(opened) <= len(terms) else terms
+        return (self._node(Kind.XOR, terms) if terms else FALSE) ^ negated
+
+    def select(self, condition: Literal, if_true: Literal, if_false: Literal) -> Literal:
+        if condition <= TRUE:
+            return if_true if condition else if_false
+        if if_true <= TRUE:
+            return self.all_of((condition ^ 1, if_false ^ if_true)) ^ if_true
+        if if_false <= TRUE:
+            return self.select(condition ^ 1, if_false, if_true)
+        return self.xor((if_false, self.all_of((condition, self.xor((if_true, if_false))))))
+
+    def majority(self, *three: Literal) -> Literal:
+        a, b, c = sorted(three)
+        if a <= TRUE:
+            return self.all_of((b ^ a, c ^ a)) ^ a
+        return self.xor((a, self.all_of((self.xor((a, b)), self.xor((a, c))))))
+
+    def of_tables(self, tables: Iterable[int], index: Sequence[Literal]) -> list[Literal]:
+        """For each truth table, the function that is its bit number `index`."""
+        known: dict[tuple[int, int], Literal] = {}
+
+        def effort(table: int, width: int) -> int:
+            ones = table.bit_count()
+            return 0 if (table, width) in known else min(ones, (1 << width) - ones)
+
+        def function(table: int, width: int) -> Literal:
+            everywhere = (1 << (1 << width)) - 1
+            if table in (0, everywhere):
+                return table & 1
+            if (table, width) not in known:
+                known[table, width] = expansion(table, width - 1)
+                known[table ^ everywhere, width] = known[table, width] ^ 1
+            return known[table, width]
+
+        def expansion(table: int, top: int) -> Literal:
+            high, low = divmod(table, 1 << (1 << top))
+            efforts = [effort(part, top) for part in (low, high, low ^ high)]
+            if efforts[2] >= max(efforts):
+                return self.select(index[top], function(high, top), function(low, top))
+            from_high = efforts[1] < efforts[0]
+            change = self.all_of((index[top] ^ from_high, function(low ^ high, top)))
+            return self.xor((function(high if from_high else low, top), change))
+
+        return [function(table, len(index)) for table in tables]
+
+    def cone(self, roots: Iterable[Literal]) -> list[int]:
+        """The nodes that the roots depend on, themselves included, in ascending order."""
+        found, pending = set[int](), list(roots)
+        while pending:
+            node = pending.pop() >> 1
+            if node not in found:
+                found.add(node)
+                pending += self.operands[node]
+        return sorted(found)
+
+    def use_counts(self, roots: Sequence[Literal]) -> Counter[int]:
+        uses = Counter(root >> 1 for root in roots)
+        uses.update(operand >> 1 for node in self.cone(roots) for operand in self.operands[node])
+        return uses
+
+    def conjuncts(self, literal: Literal) -> list[Literal]:
+        """Literals whose AND is this one, none of them an AND."""
+        found, seen, pending = list[Literal](), {TRUE}, [literal]
+        while pending:
+            part = pending.pop()
+            if part in seen:
+                continue
+            seen.add(part)
+            if self.is_and(part):
+                pending += reversed(self.operands[part >> 1])
+            else:
+                found.append(part)
+        return [FALSE] if any(part ^ 1 in seen for part in found) else found
+
+    def is_and(self, literal: Literal) -> bool:
+        return not literal & 1 and self.kinds[literal >> 1] is Kind.AND
+
+    def _node(self, kind: Kind, distinct: set[Literal]) -> Literal:
+        operands = tuple(sorted(distinct))
+        if len(operands) == 1:
+            return operands[0]
+        key = kind is Kind.AND, operands
+        if key not in self._shared:
+            self._shared[key] = self._append(kind, operands)
+        return self._shared[key]
+
+    def _append(self, kind: Kind, operands: tuple[Literal, ...]) -> Literal:
+        if len(self.kinds) > _MOST_NODES:
+            raise Unsuitable
+        self.kinds.append(kind)
+        self.operands.append(operands)
+        return 2 * len(self.kinds) - 2

@@ -1,0 +1,168 @@
+"""XorValue and MarkWhere through the bits of their expressions."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from qcomp import limits
+from qcomp.ir.evaluation import Column, truth_table
+from qcomp.ir.expressions import Apply, Expr, Lookup, Read, apply, postorder, qubits_read, read
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.logic import cubes
+from qcomp.synthesis.logic.blasting import bit_tables, low_bits
+from qcomp.synthesis.logic.cubes import Cube
+from qcomp.synthesis.logic.graph import Graph, Kind, Literal
+from qcomp.synthesis.logic.networks import as_signs, onto_wires, write_network
+from qcomp.synthesis.logic.tables import xor_cubes, xor_word
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, XorTable, XorValue
+
+Oracle: TypeAlias = XorValue | MarkWhere
+
+_WIDEST_RESYNTHESIS = 12
+_MOST_CUBES = 4096
+_WIDEST_WINDOW = 3
+
+
+def by_graph(builder: Builder, task: Oracle) -> None:
+    graph = Graph()
+    bits = low_bits(graph, _value(task), _width(task))
+    if len(set(bits) - {0}) == 1 and (cube := cubes.as_cube(graph, max(bits))) is not None:
+        word = sum(1 << place for place, bit in enumerate(bits) if bit)
+        if not (isinstance(task, XorValue) and task.from_zero and len(cube + _cube(task)) == 2):
+            _write_cubes(builder, task, [(cube, word)])
+            builder.is_best = True
+            return
+    _write_graph(builder, task, graph, bits)
+    builder.is_best = not task.controls and Kind.AND not in map(
+        graph.kinds.__getitem__, graph.cone(bits)
+    )
+
+
+def by_graph_of_table(builder: Builder, task: Oracle) -> None:
+    """A narrow function may be much simpler than the expression that it was written as."""
+    wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
+    graph = Graph()
+    bits = graph.of_tables(bit_tables(values, _width(task)), [*map(graph.input, wires)])
+    if builder.cannot_win(5 * (graph.kinds.count(Kind.AND) - len(bits))):
+        raise Unsuitable
+    _write_graph(builder, task, graph, bits)
+
+
+def by_lookup(builder: Builder, task: XorValue) -> None:
+    value = task.value
+    if isinstance(value, Lookup) and isinstance(index := value.operands[0], Read):
+        wires, table = index.qubits, tuple(map(int, value.table))
+        if len(set(wires)) == len(wires) and len(table) * 2 > 1 << len(wires):
+            _look_up(builder, task, wires, table)
+            return
+    if builder.cannot_win(2 ** min(len(qubits_read(value)), 64) / 2):
+        raise Unsuitable
+    wires, values = _tabulated(task, limits.TRUTH_TABLE_WIDTH)
+    _look_up(builder, task, wires, tuple(values.tolist()))
+
+
+def by_diagonal(builder: Builder, task: MarkWhere) -> None:
+    width = len({*qubits_read(task.condition), *task.controls})
+    if builder.cannot_win(2 ** min(width, 64) / 2) or builder.settings.clifford_t:
+        raise Unsuitable
+    whole = MarkWhere(apply("all", task.condition, *(read([wire]) for wire in task.controls)))
+    wires, values = _tabulated(whole, limits.TRUTH_TABLE_WIDTH)
+    builder.build(Diagonal(wires, tuple((values * math.pi).tolist())))
+
+
+def by_cubes(builder: Builder, task: Oracle) -> None:
+    """An XOR of products, each one gate with many controls. It needs no scratch."""
+    width = len(qubits_read(_value(task)))
+    if builder.cannot_win(12 * width):
+        raise Unsuitable
+    if width <= _WIDEST_RESYNTHESIS:
+        wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
+        terms = list(xor_cubes(wires, values.tolist()))
+    elif builder.has_a_rival and builder.clean > width:
+        raise Unsuitable
+    else:
+        terms = _cubes_by_structure(task)
+    if builder.cannot_win(6 * sum(len(cube) - 2 for cube, _ in terms)):
+        raise Unsuitable
+    _write_cubes(builder, task, terms)
+
+
+def bit_by_bit(builder: Builder, task: XorValue) -> None:
+    """Where scratch is too short for all the bits at once."""
+    if len(task.target) < 2 or builder.has_a_rival:
+        raise Unsuitable
+    for place, wire in enumerate(task.target):
+        builder.build(replace(task, target=(wire,), value=apply("shr", task.value, place)))
+
+
+def _cubes_by_structure(task: Oracle) -> list[tuple[Cube, int]]:
+    graph = Graph()
+    bits = low_bits(graph, _value(task), _width(task))
+    try:
+        found = [cubes.disjoint_cubes(graph, bit, _MOST_CUBES // len(bits)) for bit in bits]
+    except cubes.TooManyCubes:
+        raise Unsuitable from None
+    return [(cube, 1 << place) for place, part in enumerate(found) for cube in part]
+
+
+def _look_up(builder: Builder, task: XorValue, index: Wires, table: tuple[int, ...]) -> None:
+    """An index wire that is also a control is 1 wherever the table is read."""
+    for wire in set(index) & set(task.controls):
+        place = index.index(wire)
+        table = tuple(word for number, word in enumerate(table) if number >> place & 1)
+        index = index[:place] + index[place + 1 :]
+    builder.build(XorTable(index, task.target, table, task.controls, task.relative, task.from_zero))
+
+
+def _value(task: Oracle) -> Expr:
+    return task.value if isinstance(task, XorValue) else apply("all", task.condition)
+
+
+def _width(task: Oracle) -> int:
+    return len(task.target) if isinstance(task, XorValue) else 1
+
+
+def _cube(task: Oracle) -> Cube:
+    return tuple((wire, 1) for wire in task.controls)
+
+
+def _tabulated(task: Oracle, widest: int) -> tuple[Wires, Column]:
+    value = _value(task)
+    wires = qubits_read(value)
+    if len(wires) > widest or any(map(_is_an_orbit, postorder(value))):
+        raise Unsuitable
+    values = truth_table(value, wires).values
+    return wires, (values if _width(task) < 62 else values.astype(np.object_)) % 2 ** _width(task)
+
+
+def _is_an_orbit(part: Expr) -> bool:
+    """Order finding must be compiled without the order, which a table of powers would give away."""
+    is_power = isinstance(part, Apply) and part.operator == "powmod"
+    if not is_power or qubits_read(part.operands[0]) or qubits_read(part.operands[2]):
+        return False
+    return len(qubits_read(part.operands[1])) > _WIDEST_WINDOW
+
+
+def _write_graph(builder: Builder, task: Oracle, graph: Graph, bits: list[Literal]) -> None:
+    control = graph.all_of(map(graph.input, task.controls))
+    roots = [graph.all_of((control, bit)) for bit in bits]
+    to = (
+        as_signs()
+        if isinstance(task, MarkWhere)
+        else onto_wires(task.target, task.relative, task.from_zero)
+    )
+    write_network(builder, graph, roots, to)
+
+
+def _write_cubes(builder: Builder, task: Oracle, terms: Iterable[tuple[Cube, int]]) -> None:
+    for part, word in terms:
+        for cube in cubes.intersection([_cube(task)], [part]):
+            if isinstance(task, XorValue):
+                xor_word(builder, cube, task.target, word, task.relative)
+                continue
+            with builder.flipped([wire for wire, value in cube if not value]):
+                builder.build(MultiPhase(tuple(wire for wire, _ in cube), math.pi))

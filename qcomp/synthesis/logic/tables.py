@@ -1,0 +1,218 @@
+"""Table look-ups: by walking the index (Babbush et al., arXiv:1805.03662), or by rotations."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp.ir import gates
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.logic.blasting import bit_tables
+from qcomp.synthesis.logic.cubes import Cube
+from qcomp.synthesis.logic.gadgets import close_frame, open_frame
+from qcomp.synthesis.logic.graph import Graph
+from qcomp.synthesis.logic.networks import onto_wires, write_network
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import Diagonal, MultiX, XorTable
+
+Table: TypeAlias = Sequence[int]
+
+_WIDEST_NETWORK = 6
+_MOST_NETWORK_BITS = 256
+_SAMPLED_WIDTH = 4
+
+
+class Branch(NamedTuple):
+    """A table to XOR in where one index wire has a value. It is indexed by the wires below."""
+
+    wire: int
+    value: int
+    table: Table
+
+
+def branches(index: Wires, table: Table) -> tuple[int, list[Branch]]:
+    """A table as a constant XOR branches, by Davio's rule from the sparser half at each level."""
+    found = []
+    for place in reversed(range(len(index))):
+        halves = table[: 1 << place], table[1 << place :]
+        change = [low ^ high for low, high in zip(*halves, strict=True)]
+        kept = int(halves[1].count(0) > halves[0].count(0))
+        if any(change):
+            found.append(Branch(index[place], 1 - kept, change))
+        table = halves[kept]
+    return table[0], found
+
+
+def xor_cubes(index: Wires, table: Table, cube: Cube = ()) -> Iterator[tuple[Cube, int]]:
+    """The table as the XOR of words, each on a cube."""
+    constant, parts = branches(index, table)
+    if constant:
+        yield cube, constant
+    for wire, value, part in parts:
+        yield from xor_cubes(index[: len(part).bit_length() - 1], part, (*cube, (wire, value)))
+
+
+def xor_word(builder: Builder, cube: Cube, target: Wires, word: int, relative: bool) -> None:
+    """target ^= word on a cube, by one gate with many controls."""
+    wires = [wire for place, wire in enumerate(target) if word >> place & 1]
+    controls = tuple(wire for wire, _ in cube)
+    with builder.flipped([wire for wire, value in cube if not value]):
+        if len(cube) < 2:
+            for wire in wires:
+                builder.add(gates.CX if cube else gates.X, *controls, wire)
+        elif wires:
+            for wire in wires[1:]:
+                builder.cx(wires[0], wire)
+            builder.build(MultiX(controls, wires[0], relative))
+            for wire in wires[1:]:
+                builder.cx(wires[0], wire)
+
+
+def by_walking(builder: Builder, task: XorTable) -> None:
+    """About five CNOTs an entry, and one for each bit that is set. It makes do with any scratch."""
+    table, cube = _padded(task), tuple((wire, 1) for wire in task.controls)
+    if builder.workshop.estimating and len(task.index) > 2 * _SAMPLED_WIDTH - 2:
+        _estimate_walk(builder, task, cube, table)
+    else:
+        _walk(builder, task, cube, table)
+
+
+def _walk(builder: Builder, task: XorTable, cube: Cube, table: Table) -> None:
+    width = len(table).bit_length() - 1
+    constant, parts = branches(task.index[:width], table)
+    if len(cube) > 1 and builder.clean >= max(width, 1) and len(parts) + bool(constant) > 1:
+        with (
+            builder.scratch(1) as flag,
+            builder.within(lambda: xor_word(builder, cube, flag, 1, True)),
+        ):
+            _walk(builder, task, ((flag[0], 1),), table)
+        return
+    _leaf(builder, task, cube, constant)
+    walked = [part for part in parts if len(cube) == 1 and _gains_from_a_wire(builder, part)]
+    for part in parts:
+        if part not in walked:
+            _walk(builder, task, (*cube, (part.wire, part.value)), part.table)
+    if walked:
+        _walk_siblings(builder, task, cube[0], walked)
+
+
+def _gains_from_a_wire(builder: Builder, part: Branch) -> bool:
+    """Scratch that runs short is kept for the lower levels, where most of the work is."""
+    is_one_flip = len(part.table) == 1 and part.table[0].bit_count() == 1
+    return builder.clean >= len(part.table).bit_length() and not is_one_flip
+
+
+def _walk_siblings(
+    builder: Builder, task: XorTable, parent: tuple[int, int], parts: list[Branch]
+) -> None:
+    """One wire holds each branch's AND in turn. The frames cancel, so no phase is left."""
+
+    def toggle(child: int, *changed: Branch) -> None:
+        with builder.flipped([] if parent[1] else [parent[0]]):
+            open_frame(builder, [parent[0]], child)
+            for part in changed:
+                xor_word(builder, ((part.wire, part.value),), (child,), 1, False)
+            close_frame(builder, [parent[0]], child)
+
+    with builder.scratch(1) as (child,):
+        for place, part in enumerate(parts):
+            toggle(child, *parts[max(place - 1, 0) : place + 1])
+            _walk(builder, task, ((child, 1),), part.table)
+        toggle(child, parts[-1])
+
+
+def _leaf(builder: Builder, task: XorTable, cube: Cube, word: int) -> None:
+    if builder.workshop.estimating and len(cube) == 1 and word.bit_count() > 32:
+        with builder.block(count=word.bit_count()) as fragment:
+            fragment.sampled = True
+            builder.cx(cube[0][0], task.target[0])
+    else:
+        xor_word(builder, cube, task.target, word, task.relative)
+
+
+def _estimate_walk(builder: Builder, task: XorTable, cube: Cube, table: Table) -> None:
+    """One stretch of the table stands for all, under as many wires as the real walk would hold."""
+    size, upper = 1 << _SAMPLED_WIDTH, task.index[_SAMPLED_WIDTH:]
+    path = (*cube, *((wire, 1) for wire in upper))
+    held = min(len(path) - 1, max(builder.clean - _SAMPLED_WIDTH, 0))
+    stretches = [table[start : start + size] for start in range(0, len(task.table), size)]
+    with builder.scratch(held) as flags:
+        for stretch in builder.alike(stretches):
+            builder.fragment.sampled = True
+            if flags:
+                builder.toffoli(upper[0], upper[1], flags[-1], relative=True)
+                builder.cx(upper[0], flags[-1])
+                builder.cx(upper[0], flags[-1])
+            _walk(builder, task, (*path[held + 1 :], (flags[-1], 1) if flags else path[0]), stretch)
+
+
+def by_rotations(builder: Builder, task: XorTable) -> None:
+    """Each target visits the parities in its bit's Walsh spectrum. It needs no scratch."""
+    wires = task.index + task.controls
+    size, table = 1 << len(wires), _padded(task)
+    used = sum(any(word >> place & 1 for word in table) for place in range(len(task.target)))
+    if (builder.settings.clifford_t and len(wires) > 2) or builder.cannot_win(used * size * 0.7):
+        raise Unsuitable
+    values = np.array([0] * (size - len(table)) + table, dtype=object)
+    ones = np.zeros(size)
+    for place, target in enumerate(task.target):
+        column = (values >> place & 1).astype(np.float64)
+        if column.any():
+            ones += column
+            _rotate(builder, wires, target, column)
+            if task.from_zero:
+                builder.add(gates.S, target)
+    if not task.from_zero and not task.relative:
+        builder.build(Diagonal(wires, tuple((ones * math.pi / 2).tolist())))
+
+
+def _rotate(builder: Builder, wires: Wires, target: int, column: NDArray[np.float64]) -> None:
+    """-iX on the target where the column is 1."""
+    spectrum, parity = _walsh_spectrum(column).tolist(), 0
+
+    def go_to(wanted: int) -> None:
+        for place in range((parity ^ wanted).bit_length()):
+            if (parity ^ wanted) >> place & 1:
+                builder.cx(wires[place], target)
+
+    builder.h(target)
+    for step in range(len(spectrum)):
+        if weight := spectrum[gray := step ^ step >> 1]:
+            go_to(gray)
+            builder.gate("rz", (target,), math.pi * weight)
+            parity = gray
+    go_to(0)
+    builder.h(target)
+
+
+def _walsh_spectrum(column: NDArray[np.float64]) -> NDArray[np.float64]:
+    for _ in range(len(column).bit_length() - 1):
+        even, odd = column[0::2], column[1::2]
+        column = np.concatenate((even + odd, even - odd)) / 2
+    return column
+
+
+def by_network(builder: Builder, task: XorTable) -> None:
+    """For small tables, whose bits may share subfunctions or be linear."""
+    if (
+        len(task.index) > _WIDEST_NETWORK
+        or len(task.target) << len(task.index) > _MOST_NETWORK_BITS
+    ):
+        raise Unsuitable
+    graph = Graph()
+    tables = bit_tables(np.array(_padded(task), dtype=object), len(task.target))
+    bits = graph.of_tables(tables, [*map(graph.input, task.index)])
+    control = graph.all_of(map(graph.input, task.controls))
+    outputs = onto_wires(task.target, task.relative, task.from_zero)
+    write_network(builder, graph, [graph.all_of((control, bit)) for bit in bits], outputs)
+
+
+def _padded(task: XorTable) -> list[int]:
+    """Entries past the end repeat earlier ones, so that the walk finds nothing to do there."""
+    mask = (1 << len(task.target)) - 1
+    table = [word & mask for word in task.table[: 1 << len(task.index)]] or [0]
+    for place in range(len(table), 1 << len(task.index)):
+        table.append(table[place ^ 1 << place.bit_length() - 1])
+    return table

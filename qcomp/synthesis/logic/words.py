@@ -1,0 +1,132 @@
+"""Integers as lists of literals, least significant first. The last literal is the sign."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from qcomp.synthesis.logic.graph import FALSE, TRUE, Graph, Literal
+
+Word: TypeAlias = list[Literal]
+Weighted: TypeAlias = Iterable[tuple[int, Literal]]
+
+
+def constant_word(value: int) -> Word:
+    return [value >> place & 1 for place in range(value.bit_length() + 1)]
+
+
+def resized(word: Word, width: int) -> Word:
+    return word[:width] + word[-1:] * (width - len(word))
+
+
+def weighted(word: Word, factor: int = 1) -> list[tuple[int, Literal]]:
+    """Weights and bits whose products add up to factor * word."""
+    terms = [(factor << place, bit) for place, bit in enumerate(word)]
+    terms[-1] = -terms[-1][0], word[-1]
+    return [term for term in terms if term[1] != FALSE]
+
+
+def summed(graph: Graph, terms: Weighted, width: int) -> Word:
+    """The low bits of a weighted sum of bits, by one AND for each bit that a column loses."""
+    columns, offset = _columns(terms, width)
+    word = []
+    for place, column in enumerate(columns[:-1]):
+        if offset >> place & 1:
+            column.append(TRUE)
+        while len(column) > 1:
+            three = [column.popleft() if column else FALSE for _ in range(3)]
+            column.appendleft(graph.xor(three))
+            if place + 1 < width and (carry := graph.majority(*three)) != FALSE:
+                columns[place + 1].append(carry)
+        word.append(column[0] if column else FALSE)
+    return word
+
+
+def _columns(terms: Weighted, width: int) -> tuple[list[deque[Literal]], int]:
+    """The same sum as bits in columns, and a constant."""
+    weights: defaultdict[Literal, int] = defaultdict(int)
+    offset = 0
+    for weight, bit in terms:
+        offset += weight * (bit & 1)
+        weights[bit & ~1] += -weight if bit & 1 else weight
+    weights.pop(FALSE, None)
+    columns = [deque[Literal]() for _ in range(width + 1)]
+    for bit, weight in weights.items():
+        for place, is_negative in _signed_digits(weight, width):
+            columns[place].append(bit ^ is_negative)
+            offset -= is_negative << place
+    return columns, offset
+
+
+def _signed_digits(value: int, width: int) -> list[tuple[int, bool]]:
+    """The fewest powers of two, each added or taken away, that make the value modulo 2**width."""
+    digits = []
+    while value and (place := (value & -value).bit_length() - 1) < width:
+        is_negative = value >> place & 7 == 7 or value >> place == -1
+        digits.append((place, is_negative))
+        value += 1 << place if is_negative else -1 << place
+    return digits
+
+
+def product(graph: Graph, first: Word, second: Word, width: int) -> Word:
+    others = weighted(second)
+    terms = (
+        (x * y, graph.all_of((a, b)))
+        for x, a in weighted(first)
+        for y, b in others
+        if x.bit_length() + y.bit_length() - 2 < width
+    )
+    return summed(graph, terms, width)
+
+
+def equal(graph: Graph, first: Word, second: Word) -> Literal:
+    width = max(len(first), len(second))
+    pairs = zip(resized(first, width), resized(second, width), strict=True)
+    return graph.all_of(graph.xor((a, b, TRUE)) for a, b in pairs)
+
+
+def less(graph: Graph, first: Word, second: Word) -> Literal:
+    """The borrow of a subtraction. Against a constant it is a chain of AND and OR."""
+    width = max(len(first), len(second))
+    borrow = FALSE
+    for place, (a, b) in enumerate(zip(resized(first, width), resized(second, width), strict=True)):
+        is_sign = place == width - 1
+        borrow = graph.majority(a ^ 1 ^ is_sign, b ^ is_sign, borrow)
+    return borrow
+
+
+def selected(graph: Graph, condition: Literal, if_true: Word, if_false: Word) -> Word:
+    width = max(len(if_true), len(if_false))
+    pairs = zip(resized(if_true, width), resized(if_false, width), strict=True)
+    return [graph.select(condition, a, b) for a, b in pairs]
+
+
+def divided(graph: Graph, dividend: Word, divisor: int) -> tuple[Word, Word]:
+    """Python's quotient and remainder for a positive divisor, by long division."""
+    places = (divisor - 1).bit_length()
+    if divisor == 1 << places:
+        return dividend[places:] or dividend[-1:], [*resized(dividend, places), FALSE]
+    # Where x is negative, ~x is not: x // d is ~(~x // d), and x % d is d - 1 - ~x % d.
+    sign, quotient, rest = dividend[-1], list[Literal](), [FALSE] * (places + 1)
+    for bit in reversed(dividend[:-1]):
+        rest = [graph.xor((bit, sign)), *rest]
+        fits = less(graph, rest, constant_word(divisor)) ^ 1
+        reduced = summed(graph, [*weighted(rest), (-divisor, fits)], places)
+        quotient.append(graph.xor((fits, sign)))
+        rest = [*reduced, FALSE]
+    flipped = [graph.xor((bit, sign)) for bit in rest]
+    remainder = summed(graph, [*weighted(flipped), (divisor, sign)], places)
+    return [*reversed(quotient), sign], [*remainder, FALSE]
+
+
+def shifted_left(graph: Graph, word: Word, count: Word, width: int) -> Word:
+    word = resized(word, width)
+    for place, bit in enumerate(count[:-1]):
+        moved = [FALSE] * min(1 << place, width) + word
+        word = selected(graph, bit, moved[:width], word)
+    return word
+
+
+def shifted_right(graph: Graph, word: Word, count: Word) -> Word:
+    for place, bit in enumerate(count[:-1]):
+        word = selected(graph, bit, word[min(1 << place, len(word) - 1) :], word)
+    return word

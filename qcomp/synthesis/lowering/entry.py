@@ -1,0 +1,170 @@
+"""Lowers a whole program within the qubits on offer, and says why where it cannot."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+from typing import NamedTuple
+
+from qcomp import limits
+from qcomp.diagnostics import QcompError, Span
+from qcomp.ir import effects, nodes
+from qcomp.ir.angles import Angle
+from qcomp.ir.circuit import Circuit, Condition
+from qcomp.ir.program import Program
+from qcomp.settings import Settings
+from qcomp.synthesis.builder import PLENTY, Builder, Workshop
+from qcomp.synthesis.catalogue import CATALOGUE
+from qcomp.synthesis.fragment import Fragment
+from qcomp.synthesis.lowering.hints import placement_hints
+from qcomp.synthesis.lowering.site import Site
+from qcomp.synthesis.lowering.statements import lower_program
+from qcomp.synthesis.task import ShortOfScratch, Unsuitable
+
+_ROWS_A_STEP = 20
+
+
+class Lowered(NamedTuple):
+    fragment: Fragment
+    width: int
+    """The top-level qubits and all scratch."""
+    bit_count: int
+    condition_table: tuple[Condition, ...]
+    input_angles: tuple[Angle, ...]
+    starts: tuple[tuple[int, Span | None], ...]
+    """For each top-level statement, the place of its first item in the fragment."""
+
+
+class _DoesNotFit(Exception):
+    def __init__(self, missing: int, span: Span | None) -> None:
+        self.missing, self.span = missing, span
+
+
+def synthesise(program: Program, settings: Settings) -> Circuit:
+    """The program as gates on any pairs or triples of wires. Top-level qubit i is wire i."""
+    if _may_be_huge(program):
+        _check_size(build_fragment(program, settings, estimating=True))
+    lowered = build_fragment(program, settings)
+    _check_size(lowered)
+    layout = tuple(range(program.qubit_count))
+    return Circuit(
+        lowered.fragment.rows,
+        lowered.width,
+        layout,
+        layout,
+        lowered.bit_count,
+        lowered.condition_table,
+        lowered.input_angles,
+        lowered.fragment.total_phase,
+        lowered.fragment.total_error,
+        placement_hints(lowered.fragment),
+    )
+
+
+def build_fragment(program: Program, settings: Settings, estimating: bool = False) -> Lowered:
+    """The program unexpanded. For an estimate it is labelled, and may be fit only for counting."""
+    clean = _scratch_budget(program, settings)
+    try:
+        if clean >= 0:
+            return _lowered(program, settings, estimating, clean)
+        shortage = _DoesNotFit(-clean, program.registers[-1].span)
+    except _DoesNotFit as error:
+        shortage = error
+    raise _too_wide(program, settings, clean, shortage)
+
+
+def _scratch_budget(program: Program, settings: Settings) -> int:
+    allowed = PLENTY if settings.max_ancillas is None else settings.max_ancillas
+    if not (target := settings.target):
+        return allowed
+    if program.qubit_count > target.usable_size:
+        # The program may still fit in pieces, each on a connected part of the device.
+        return min(allowed, target.size - program.qubit_count)
+    return min(allowed, target.usable_size - program.qubit_count)
+
+
+def _lowered(program: Program, settings: Settings, estimating: bool, clean: int) -> Lowered:
+    workshop = Workshop(settings, CATALOGUE, estimating, _routing_overhead(settings))
+    try:
+        return _attempt(program, workshop, clean, frugal=False)
+    except _DoesNotFit:
+        return _attempt(program, workshop, clean, frugal=True)
+
+
+def _attempt(program: Program, workshop: Workshop, clean: int, frugal: bool) -> Lowered:
+    builder = Builder(workshop, program.qubit_count, clean)
+    target = workshop.settings.target
+    if target and program.qubit_count > target.usable_size:
+        builder.off_limits.update(range(program.qubit_count))
+    site = Site(program, builder, frugal)
+    try:
+        starts = lower_program(site, program)
+    except ShortOfScratch as shortage:
+        raise _DoesNotFit(shortage.missing, site.span) from None
+    except Unsuitable:
+        hint = "split it into simpler statements, or use narrower registers"
+        raise QcompError("this is too large to turn into gates", site.span, hint) from None
+    width, angles = program.qubit_count + builder.peak_scratch, tuple(workshop.input_angles)
+    return Lowered(builder.fragment, width, site.bit_count, tuple(site.conditions), angles, starts)
+
+
+def _routing_overhead(settings: Settings) -> float:
+    """About 2.2 on a line, 2 on heavy-hex and 1.5 on a grid."""
+    if not settings.target or not settings.needs_routing:
+        return 1.0
+    degree = 2 * len(settings.target.couplings) / settings.target.size
+    return 1 + 1.2 / max(degree - 1, 1)
+
+
+def _too_wide(program: Program, settings: Settings, clean: int, error: _DoesNotFit) -> QcompError:
+    scratch = _fewest_scratch(program, settings, clean, error.missing)
+    needs = f"the program needs {program.qubit_count + scratch} qubits"
+    needs += f", {scratch} of them scratch" if scratch else ""
+    target = settings.target
+    if target and clean != settings.max_ancillas:
+        has_all = program.qubit_count + clean == target.size
+        has = target.size if has_all else f"{target.usable_size} that are connected"
+        return QcompError(f"{needs}, but {target.name} has {has}", error.span)
+    hint = f"use --max-ancillas {scratch}"
+    return QcompError(f"{needs}, but --max-ancillas allows {clean}", error.span, hint)
+
+
+def _fewest_scratch(program: Program, settings: Settings, too_few: int, missing: int) -> int:
+    """A number of scratch wires with which the program fits, while with one fewer it does not."""
+    estimating, enough, trial = _may_be_huge(program), None, too_few + missing
+    too_few = max(too_few, -1)
+    while enough is None or enough > too_few + 1:
+        try:
+            _lowered(program, settings, estimating, trial)
+            enough = trial
+        except _DoesNotFit as error:
+            too_few, missing = trial, max(error.missing, 2 * missing)
+        trial = too_few + missing if enough is None else (too_few + enough) // 2
+    return enough
+
+
+def _may_be_huge(program: Program) -> bool:
+    """Whether one statement might pass the limit, so that counting should come before building."""
+
+    def is_huge(width: int, degree: int) -> bool:
+        return bool(_ROWS_A_STEP * width**degree > limits.EXPANDED_GATES)
+
+    return is_huge(program.qubit_count + program.scratch_count, 3) and any(
+        is_huge(len(effects.touched([node])), 2 if isinstance(node, nodes.Fourier) else 3)
+        for node in nodes.walk(program.body)
+        if isinstance(node, nodes.Fourier) or (not node.blocks and effects.expressions(node))
+    )
+
+
+def _check_size(lowered: Lowered) -> None:
+    total, items = lowered.fragment.row_count, lowered.fragment.items
+    if total <= limits.EXPANDED_GATES:
+        return
+    counts = accumulate(Fragment([item]).row_count for item in items)
+    last = next(place for place, count in enumerate(counts) if count > limits.EXPANDED_GATES)
+    span = next(span for start, span in reversed(lowered.starts) if start <= last)
+    size = f"{total:,}" if total < 10**18 else f"over 2**{total.bit_length() - 1}"
+    raise QcompError(
+        f"the program comes to {size} gates, and the limit is {limits.EXPANDED_GATES:,}",
+        span,
+        "`qcomp estimate` counts its gates without writing them out",
+    )

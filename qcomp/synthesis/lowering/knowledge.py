@@ -1,0 +1,101 @@
+"""Which wires are known to hold 0 or 1, and expressions with that knowledge folded in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from qcomp.ir import gates
+from qcomp.ir.circuit import Rows
+from qcomp.ir.evaluation import truth_table
+from qcomp.ir.expressions import Apply, Constant, Expr, Read, apply, constant, read
+from qcomp.synthesis.logic.rewriting import integer, rebuilt
+
+_CHANGES = np.zeros((gates.BARRIER + 1, 3), dtype=np.bool_)
+for _kind in gates.GATES.values():
+    _CHANGES[_kind.code, : _kind.qubit_count] = list(map(_kind.changes, range(_kind.qubit_count)))
+
+
+class Knowledge:
+    """A value holds in every branch of the state, whatever the controls and the results are."""
+
+    def __init__(self) -> None:
+        self.values: dict[int, int] = {}
+        self.fenced: set[int] = set()
+        """Wires whose values may make a program fit, but not make it cheaper."""
+
+    def value(self, wire: int) -> int | None:
+        return None if wire in self.fenced else self.values.get(wire)
+
+    def register(self, wires: Sequence[int], even_fenced: bool = False) -> int | None:
+        total = 0
+        for place, wire in enumerate(wires):
+            if (bit := self.values.get(wire) if even_fenced else self.value(wire)) is None:
+                return None
+            total |= bit << place
+        return total
+
+    def zeros(self, even_fenced: bool) -> list[int]:
+        ignored = () if even_fenced else self.fenced
+        return [wire for wire, bit in self.values.items() if not bit and wire not in ignored]
+
+    def clear(self, wires: Sequence[int]) -> None:
+        """The wires are now 0."""
+        self.values.update(dict.fromkeys(wires, 0))
+        self.fenced.difference_update(wires)
+
+    def forget(self, wires: Iterable[int]) -> None:
+        for wire in wires:
+            self.values.pop(wire, None)
+
+    def flip(self, wire: int) -> None:
+        if wire in self.values:
+            self.values[wire] ^= 1
+
+    def pass_through(self, rows: Rows) -> None:
+        """Only wires that take nothing but NOT gates stay known."""
+        is_flip = rows.codes == gates.X
+        changed = rows.wires[_CHANGES[rows.codes] & ~is_flip[:, None]]
+        self.forget(np.flatnonzero(np.bincount(changed)).tolist())
+        for wire in np.flatnonzero(np.bincount(rows.wires[is_flip, 0]) & 1).tolist():
+            self.flip(wire)
+
+
+def folded(root: Expr, value_of: Callable[[int], int | None], fixed: dict[int, int]) -> Expr:
+    """The expression without the `fixed` wires, and without known ones where that is simpler."""
+
+    def fold(part: Expr) -> Expr:
+        if isinstance(part, Read):
+            return _folded_read(part.qubits, value_of, fixed)
+        if isinstance(part, Apply) and part.operator == "select":
+            condition = integer(part.operands[0])
+            if condition is not None:
+                return part.operands[1 if condition else 2]
+        is_constant = all(isinstance(operand, Constant) for operand in part.operands)
+        if part.operands and is_constant and part.range.is_integer:
+            return constant(int(truth_table(part, ()).values[0]))
+        return part
+
+    return rebuilt(root, fold)
+
+
+def _folded_read(
+    wires: Sequence[int], value_of: Callable[[int], int | None], fixed: dict[int, int]
+) -> Expr:
+    bits = [fixed.get(wire, value_of(wire)) for wire in wires]
+    while bits and bits[-1] == 0:
+        bits.pop()
+    if None in bits:
+        bits = [fixed.get(wire) for wire in wires[: len(bits)]]
+    terms: list[Expr] = []
+    for is_unknown, run in groupby(range(len(bits)), lambda place: bits[place] is None):
+        if is_unknown:
+            places = list(run)
+            value = read(wires[place] for place in places)
+            terms.append(apply("mul", value, 1 << places[0]) if places[0] else value)
+    offset = sum(1 << place for place, bit in enumerate(bits) if bit)
+    if offset or not terms:
+        terms.append(constant(offset))
+    return apply("add", *terms) if len(terms) > 1 else terms[0]

@@ -1,0 +1,192 @@
+"""Statements with no block inside, as gates and tasks. Their expressions read no bits."""
+
+import cmath
+from dataclasses import replace
+
+import numpy as np
+
+from qcomp.ir import gates, nodes
+from qcomp.ir.circuit import Rows
+from qcomp.ir.expressions import Apply, Expr, constant
+from qcomp.synthesis import tasks
+from qcomp.synthesis.fragment import row
+from qcomp.synthesis.logic.rewriting import integer
+from qcomp.synthesis.lowering.site import EVERYWHERE, Scope, Site
+
+
+def lower_leaf(site: Site, node: nodes.Node, scope: Scope) -> None:
+    match node:
+        case nodes.Gate():
+            _gate(site, node, scope)
+        case nodes.GateRun():
+            _gate_run(site, node.rows, scope)
+        case nodes.Xor() | nodes.Add() | nodes.Multiply():
+            _assignment(site, node, scope)
+        case nodes.Mark():
+            condition = site.expression(node.condition, scope)
+            site.build(tasks.MarkWhere(condition, scope.control_wires), scope)
+        case nodes.Phase():
+            site.build(
+                tasks.PhaseBy(site.expression(node.angle, scope), scope.control_wires), scope
+            )
+        case nodes.Fourier() | nodes.Diffuse() | nodes.Prepare():
+            _transform(site, node, scope)
+        case nodes.Unitary():
+            _unitary(site, node, scope)
+        case nodes.Measure() | nodes.Reset():
+            _measurement(site, node, scope)
+        case nodes.Barrier():
+            wires, site.barrier_count = site.wires(node.qubits), site.barrier_count + 1
+            label = site.barrier_count - 1, len(wires)
+            site.builder.fragment.items += [row(gates.BARRIER, (wire,), label) for wire in wires]
+            site.known.fenced.update(wires)
+        case _:
+            raise TypeError(f"{type(node).__name__} has no lowering")
+
+
+def _gate(site: Site, node: nodes.Gate, scope: Scope) -> None:
+    wires = site.wires(node.qubits) if site.scratch_wires else node.qubits
+    if scope.controls:
+        _controlled_gate(site, tasks.ControlledGate(node.name, wires, node.parameters), scope)
+    else:
+        name = "rccx" if scope.relative and node.name == "ccx" else node.name
+        with site.conditioned(scope.cases):
+            site.builder.gate(name, wires, *node.parameters)
+    if node.name == "x" and scope.is_certain:
+        site.known.flip(wires[0])
+    elif site.known.values:
+        site.known.forget(w for i, w in enumerate(wires) if gates.GATES[node.name].changes(i))
+
+
+def _controlled_gate(site: Site, gate: tasks.ControlledGate, scope: Scope) -> None:
+    kind = gates.GATES[gate.name]
+    clash = next((wire for wire, value in scope.controls if not value and wire in gate.wires), None)
+    if clash is None and kind.base_name == "x":
+        controls = tuple(dict.fromkeys(scope.control_wires + gate.wires[:-1]))
+        site.build(tasks.MultiX(controls, gate.wires[-1], scope.relative), scope)
+    elif clash is None:
+        site.build(replace(gate, controls=scope.control_wires), scope)
+    elif clash not in gate.wires[: kind.control_count]:
+        # Acting where an operand is 0 is acting everywhere, then undoing that where it is 1.
+        others = tuple(control for control in scope.controls if control[0] != clash)
+        undo = kind.inverse_name, gate.wires, kind.inverse_parameters(*gate.parameters)
+        _controlled_gate(site, gate, scope._replace(controls=others))
+        where_set = scope._replace(controls=(*others, (clash, 1)))
+        _controlled_gate(site, tasks.ControlledGate(*undo), where_set)
+
+
+def _gate_run(site: Site, rows: Rows, scope: Scope) -> None:
+    if scope.controls:
+        for code, *operands, _ in rows:
+            kind = gates.GATES_BY_CODE[int(code)]
+            qubits = tuple(map(int, operands[: kind.qubit_count]))
+            parameters = tuple(operands[3 : 3 + len(kind.parameter_names)])
+            _gate(site, nodes.Gate(kind.name, qubits, parameters), scope)
+        return
+    if site.scratch_wires and len(rows):
+        rows = rows.renamed(site.wires(range(rows.wires.max() + 1)))
+    if scope.relative:
+        codes = np.where(rows.codes == gates.CCX, gates.RCCX, rows.codes).astype(np.uint8)
+        rows = replace(rows, codes=codes)
+    with site.conditioned(scope.cases):
+        site.builder.fragment.items.append(rows)
+    if site.known.values:
+        site.known.pass_through(rows)
+        if not scope.is_certain:
+            site.known.forget(rows.wires[rows.codes == gates.X, 0].tolist())
+
+
+def _assignment(site: Site, node: nodes.Xor | nodes.Add | nodes.Multiply, scope: Scope) -> None:
+    target, controls, relative = site.wires(node.target), scope.control_wires, scope.relative
+    value = site.expression(
+        node.exponent if isinstance(node, nodes.Multiply) else node.value, scope
+    )
+    start = site.known.register(target, even_fenced=site.frugal or _is_modular_power(value))
+    fixed = integer(value)
+    if fixed is not None and isinstance(node, nodes.Add) and start is not None:
+        total = (start + node.sign * fixed) % (node.modulus or 2 ** len(target))
+        _xor_constant(site, target, start ^ total, scope)
+        return
+    if isinstance(node, nodes.Multiply):
+        power = tasks.MultiplyByPower(target, node.base, value, node.modulus, controls, start)
+        site.build(power, scope)
+    elif isinstance(node, nodes.Add):
+        from_zero = start == 0 and node.sign > 0
+        addition = tasks.AddValue(target, value, node.modulus, controls, relative, from_zero)
+        site.build(addition, scope, inverted=node.sign < 0)
+    elif fixed is None:
+        site.build(tasks.XorValue(target, value, controls, relative, start == 0), scope)
+    else:
+        _xor_constant(site, target, fixed, scope)
+        return
+    site.known.forget(target)
+
+
+def _is_modular_power(value: Expr) -> bool:
+    return isinstance(value, Apply) and value.operator == "powmod"
+
+
+def _xor_constant(site: Site, target: tuple[int, ...], value: int, scope: Scope) -> None:
+    flipped = tuple(wire for place, wire in enumerate(target) if value >> place & 1)
+    if scope.controls:
+        site.build(
+            tasks.XorValue(flipped, constant(-1), scope.control_wires, scope.relative), scope
+        )
+    else:
+        with site.conditioned(scope.cases):
+            site.builder.fragment.items += [row(gates.X, (wire,)) for wire in flipped]
+    for wire in flipped:
+        site.known.flip(wire)
+    if not scope.is_certain:
+        site.known.forget(flipped)
+
+
+def _transform(
+    site: Site, node: nodes.Fourier | nodes.Diffuse | nodes.Prepare, scope: Scope
+) -> None:
+    wires, controls = site.wires(node.qubits), scope.control_wires
+    if isinstance(node, nodes.Fourier):
+        fourier = tasks.FourierTransform(wires, node.sign, node.cutoff, node.modulus, controls)
+        site.build(fourier, scope)
+    elif isinstance(node, nodes.Prepare):
+        from_zero = not node.inverted and site.known.register(wires) == 0
+        amplitudes = node.amplitudes.astype(np.complex128).tobytes()
+        site.build(tasks.PrepareState(wires, amplitudes, controls, from_zero), scope, node.inverted)
+    else:
+        site.build(tasks.Diffusion(wires, controls), scope)
+    site.known.forget(wires)
+
+
+def _unitary(site: Site, node: nodes.Unitary, scope: Scope) -> None:
+    """Of a matrix on one of its own controls, only the block for that control's value acts."""
+    wires, matrix, controls = site.wires(node.qubits), node.matrix, dict(scope.controls)
+    kept = np.ones(len(matrix), dtype=np.bool_)
+    for place, wire in enumerate(wires):
+        if wire in controls:
+            kept &= np.arange(len(matrix)) >> place & 1 == controls[wire]
+    wires = tuple(wire for wire in wires if wire not in controls)
+    matrix = matrix[np.ix_(kept, kept)].astype(np.complex128)
+    if wires:
+        site.build(tasks.ApplyMatrix(wires, matrix.tobytes(), scope.control_wires), scope)
+    else:
+        angle = cmath.phase(matrix[0, 0])
+        site.build(tasks.MultiPhase(scope.control_wires, angle), scope)
+    site.known.forget(wires)
+
+
+def _measurement(site: Site, node: nodes.Measure | nodes.Reset, scope: Scope) -> None:
+    wires, builder = site.wires(node.qubits), site.builder
+    if isinstance(node, nodes.Measure):
+        pairs = zip(wires, node.bits, strict=True)
+        rows = [row(gates.MEASURE, (wire,), (bit,)) for wire, bit in pairs]
+        # Borrowing a measured wire would turn a final measurement into a mid-circuit one.
+        builder.off_limits.update(wires)
+    else:
+        rows = [row(gates.RESET, (wire,)) for wire in wires]
+        builder.off_limits.difference_update(wires)
+        site.known.forget(wires)
+        if scope.cases == EVERYWHERE:
+            site.known.clear(wires)
+            site.known.fenced.update(wires if builder.settings.level < 2 else ())
+    with site.conditioned(scope.cases):
+        builder.fragment.items += rows

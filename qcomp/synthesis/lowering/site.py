@@ -1,0 +1,136 @@
+"""The state of one pass over a program, and the setting in which a statement is lowered."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import NamedTuple, TypeAlias
+
+from qcomp.diagnostics import Span
+from qcomp.ir import effects, nodes
+from qcomp.ir.circuit import ALWAYS, Condition
+from qcomp.ir.expressions import Expr, with_qubits
+from qcomp.ir.program import Program
+from qcomp.synthesis.builder import PLENTY, Builder
+from qcomp.synthesis.logic.cubes import Cube
+from qcomp.synthesis.lowering.knowledge import Knowledge, folded
+from qcomp.synthesis.task import ShortOfScratch, Task, Wires
+
+EVERYWHERE: tuple[Cube, ...] = ((),)
+
+
+class Scope(NamedTuple):
+    controls: Cube = ()
+    """The statement acts only where these wires hold these values."""
+    cases: tuple[Cube, ...] = EVERYWHERE
+    """It runs only if the classical bits are in one of these disjoint cubes."""
+    relative: bool = False
+    """Whether it will be mirrored on the same values, so that stray phases do no harm."""
+
+    @property
+    def control_wires(self) -> Wires:
+        return tuple(wire for wire, _ in self.controls)
+
+    @property
+    def is_certain(self) -> bool:
+        return not self.controls and self.cases == EVERYWHERE
+
+
+Parts: TypeAlias = Iterator[tuple[nodes.Block, Scope]]
+"""What lowering a statement yields: blocks, each of which is lowered before it goes on."""
+
+
+class Site:
+    def __init__(self, program: Program, builder: Builder, frugal: bool) -> None:
+        self.builder = builder
+        self.frugal = frugal
+        """Whether to spare scratch at any cost in gates."""
+        self.known = Knowledge()
+        self.scratch_wires: dict[int, int] = {}
+        self.first_unused_qubit = program.qubit_count + program.scratch_count
+        self.conditions: dict[Condition, int] = {}
+        self.bit_count = program.bit_count
+        self.barrier_count = 0
+        self.span: Span | None = None
+        """The statement being lowered."""
+        if program.measures:
+            self.known.clear(range(program.qubit_count))
+            if builder.settings.level < 2:
+                self.known.fenced.update(range(program.qubit_count))
+
+    def wires(self, qubits: Iterable[int]) -> Wires:
+        return tuple(self.scratch_wires.get(qubit, qubit) for qubit in qubits)
+
+    def expression(self, value: Expr, scope: Scope) -> Expr:
+        """On wires, with what is known folded in. It reads no control that must be 0."""
+        if self.scratch_wires:
+            value = with_qubits(value, lambda qubit: self.scratch_wires.get(qubit, qubit))
+        return folded(value, self.known.value, {w: bit for w, bit in scope.controls if not bit})
+
+    def build(self, task: Task, scope: Scope, inverted: bool = False) -> None:
+        """A task whose controls are those of the scope."""
+        builder = self.builder
+        negated = [wire for wire, value in scope.controls if not value]
+        with (
+            self.conditioned(scope.cases),
+            builder.flipped(negated),
+            builder.block(inverted=True) if inverted else nullcontext(),
+        ):
+            builder.build(task, self._lendable(negated))
+
+    def conditioned(self, cases: tuple[Cube, ...]) -> AbstractContextManager[None]:
+        """What is written in the block runs only in these cases."""
+        return nullcontext() if cases == EVERYWHERE else self._once_a_case(cases)
+
+    def condition(self, cube: Cube) -> int:
+        """The cube's place in the condition table."""
+        if not cube:
+            return ALWAYS
+        bits, values = zip(*sorted(cube), strict=True)
+        condition = Condition(bits, sum(value << place for place, value in enumerate(values)))
+        return self.conditions.setdefault(condition, len(self.conditions))
+
+    def new_bit(self) -> int:
+        self.bit_count += 1
+        return self.bit_count - 1
+
+    def has_room(self, count: int, node: nodes.Node, scope: Scope) -> bool:
+        return self.builder.clean >= count or self._room(node, scope)[1] >= count
+
+    @contextmanager
+    def scratch(self, count: int, node: nodes.Node, scope: Scope) -> Iterator[Wires]:
+        """Wires at 0 for the length of a statement: new ones, else ones that it leaves idle."""
+        lent: list[int] = []
+        if count > self.builder.clean:
+            idle, room = self._room(node, scope)
+            if count > room:
+                raise ShortOfScratch(count - room)
+            lent = idle[: count - self.builder.clean]
+        self.known.forget(lent)
+        with self.builder.scratch(count - len(lent)) as fresh:
+            yield (*fresh, *lent)
+        self.known.forget(fresh)
+        self.known.values.update(dict.fromkeys(lent, 0))
+
+    def _room(self, node: nodes.Node, scope: Scope) -> tuple[list[int], int]:
+        busy = self.wires(effects.touched([node]) - declared([node]))
+        idle = self._lendable((*busy, *scope.control_wires))
+        return idle, self.builder.clean + len(idle)
+
+    def _lendable(self, busy: Iterable[int]) -> list[int]:
+        if not self.known.values or self.builder.clean > PLENTY // 2:
+            return []
+        barred = self.builder.off_limits.union(busy)
+        return [wire for wire in self.known.zeros(self.frugal) if wire not in barred]
+
+    @contextmanager
+    def _once_a_case(self, cases: tuple[Cube, ...]) -> Iterator[None]:
+        with self.builder.recording() as fragment:
+            yield
+        for cube in cases:
+            self.builder.play(fragment, condition=self.condition(cube))
+
+
+def declared(block: Iterable[nodes.Node]) -> set[int]:
+    """The scratch qubits that exist only inside the block."""
+    return {q for node in nodes.walk(block) if isinstance(node, nodes.Scratch) for q in node.qubits}
