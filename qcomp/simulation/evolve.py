@@ -1,25 +1,74 @@
-"""What a unitary program does to a given state. Top-level qubit i is bit i of an index."""
+"""What a unitary program does to a given state.
+
+Top-level qubit i is bit i of an index, and the global phase is kept.
+"""
+
+from collections.abc import Mapping
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from qcomp.simulation import plain
-from qcomp.simulation.errors import TooLarge
+from qcomp.ir.distribution import value_column
+from qcomp.ir.gates import Matrix
+from qcomp.ir.program import Program
+from qcomp.simulation.amplitudes import probabilities_of
+from qcomp.simulation.dense import Dense
+from qcomp.simulation.execution import execute, simulating, width_of
+from qcomp.simulation.planning import plan
+from qcomp.simulation.resources import NEGLIGIBLE, Resources
+from qcomp.simulation.sparse import Sparse
+from qcomp.simulation.state import State
+from qcomp.simulation.steps import Step, size_of
+
+# A check runs one program on many states.
+_plans: WeakKeyDictionary[Program, list[Step]] = WeakKeyDictionary()
 
 
-def evolve_dense(program, vector):
-    plain.check_bound(program)
-    vector = np.asarray(vector, dtype=np.complex128)
-    indices = np.flatnonzero(vector)
-    keys, amplitudes = plain.evolve(program.body, plain.keys_of(program, indices), vector[indices])
-    after = np.zeros_like(vector)
-    after[keys.astype(np.int64)] = amplitudes
-    return after
+def evolve_dense(program: Program, vector: ArrayLike) -> Matrix:
+    with simulating(program):
+        qubits, resources = range(program.qubit_count), Resources(width_of(program))
+        storage = resources.new_vector(len(qubits))
+        storage[:] = np.reshape(vector, len(storage))
+        norm = _normalise(storage)
+        after = _evolved(program, Dense(list(qubits), storage, resources)).vector(qubits)
+        after *= norm
+        return after
 
 
-def evolve_sparse(program, terms, most_terms=None):
-    plain.check_bound(program)
-    start = np.array(list(terms.values()), dtype=np.complex128)
-    keys, amplitudes = plain.evolve(program.body, plain.keys_of(program, list(terms)), start)
-    if most_terms is not None and len(keys) > most_terms:
-        raise TooLarge(f"the state has more than {most_terms} terms")
-    return dict(zip(keys.tolist(), amplitudes.tolist(), strict=True))
+def evolve_sparse(
+    program: Program,
+    terms: Mapping[int, complex],
+    most_terms: int | None = None,
+    negligible: float = NEGLIGIBLE,
+) -> dict[int, complex]:
+    """Drops amplitudes below `negligible` as it goes, and raises TooLarge past `most_terms`."""
+    with simulating(program):
+        qubits = range(program.qubit_count)
+        resources = Resources(width_of(program), negligible=negligible, most_terms=most_terms)
+        terms = {index: amplitude for index, amplitude in terms.items() if amplitude}
+        amplitudes = np.array(list(terms.values()), dtype=np.complex128)
+        norm = _normalise(amplitudes)
+        core = Sparse(list(qubits), value_column(list(terms), len(qubits)), amplitudes, resources)
+        indices, amplitudes = _evolved(program, core).terms(qubits)
+        if most_terms is not None and len(indices) > most_terms:
+            raise resources.too_many_terms()
+        return dict(zip(indices.tolist(), (amplitudes * norm).tolist(), strict=True))
+
+
+def _evolved(program: Program, core: Sparse | Dense) -> State:
+    if program not in _plans:
+        _plans[program] = plan(program.body)
+    state = State(core, range(program.qubit_count, width_of(program)), core.resources)
+    state.release_constants()
+    state.resources.total = size_of(_plans[program])
+    execute(_plans[program], state)
+    return state
+
+
+def _normalise(amplitudes: Matrix) -> float:
+    norm = float(np.sqrt(probabilities_of(amplitudes).sum()))
+    if not norm:
+        raise ValueError("a state needs an amplitude that is not 0")
+    amplitudes /= norm
+    return norm

@@ -2,24 +2,46 @@
 
 import numpy as np
 
-from qcomp.ir.distribution import SMALLEST_LISTED, WIDEST_MACHINE_VALUE, Distribution
-from qcomp.simulation import plain
+from qcomp.ir.distribution import Distribution
+from qcomp.ir.program import Program
+from qcomp.simulation.branching import Branch, Explorer
+from qcomp.simulation.execution import simulating, width_of
+from qcomp.simulation.measurement import outcomes
+from qcomp.simulation.resources import Resources
+from qcomp.simulation.schedule import Segment, Stage, schedule
+from qcomp.simulation.state import State
+from qcomp.simulation.steps import size_of
+from qcomp.simulation.tally import Tally
 
 
-def simulate(program, *, shots, seed, precision="double"):
-    plain.check_bound(program)
-    program = program.measured()
-    found = plain.probabilities(program)
-    weights, counts = np.array(list(found.values())), None
-    if shots is not None:
-        counts = np.random.default_rng(seed).multinomial(shots, weights / weights.sum())
-        weights = counts / shots
-    kept = weights > SMALLEST_LISTED
-    widths = {result.name: len(result.indices) for result in program.results}
-    values = {
-        name: np.array(
-            [key[i] for key in found], dtype=object if width > WIDEST_MACHINE_VALUE else np.int64
-        )[kept]
-        for i, (name, width) in enumerate(widths.items())
-    }
-    return Distribution(widths, values, weights[kept], None if counts is None else counts[kept])
+def simulate(
+    program: Program,
+    *,
+    shots: int | None,
+    seed: int | None,
+    precision: str = "double",
+    most_terms: int | None = None,
+) -> Distribution:
+    """The results of so many shots, or their exact distribution if `shots` is None.
+
+    Raises TooLarge once a state, the branches together or the outcomes far exceed `most_terms`.
+    """
+    with simulating(program):
+        program = program.measured()
+        stages, final = schedule(program)
+        resources = Resources(
+            width_of(program), precision, most_terms=most_terms, total=_known_length(stages)
+        )
+        explorer = Explorer(None if shots is None else np.random.default_rng(seed))
+        tally = Tally(program.results, final, resources)
+        for branch in explorer.run(stages, [Branch(State.all_zero(resources), 0, shots or 1.0)]):
+            resources.span = None
+            values, weights = outcomes(branch.state, tally.qubits, explorer.shots(branch))
+            tally.add(branch.bits, values, weights if shots else weights * branch.weight)
+        return tally.distribution(shots)
+
+
+def _known_length(stages: list[Stage]) -> int:
+    """The number of steps, or 0 where it depends on what is measured."""
+    segments = [action for action, _ in stages if isinstance(action, Segment)]
+    return sum(size_of(s.steps(0)) for s in segments) if len(segments) == len(stages) else 0

@@ -1,4 +1,4 @@
-"""The meaning of each node on a list of terms."""
+"""The meaning of each node, written as plainly as can be, to hold the engines to."""
 
 import numpy as np
 
@@ -9,12 +9,7 @@ from qcomp.ir.expressions import Read, qubits_read
 from qcomp.ir.gates import GATES, GATES_BY_CODE
 from qcomp.ir.phases import phase_terms, phase_values
 from qcomp.ir.states import preparation
-from qcomp.simulation.errors import NeedViolated, TooLarge
-
-
-def check_bound(program):
-    if program.inputs:
-        raise QcompError(f"the input {program.inputs[0]} has no value")
+from qcomp.simulation.errors import NeedViolated
 
 
 def put(keys, qubits, values):
@@ -26,8 +21,6 @@ def put(keys, qubits, values):
 
 def along(keys, amps, qubits, transform):
     rests, rows = np.unique(keys & ~sum(1 << q for q in qubits), return_inverse=True)
-    if len(rests) << len(qubits) > 2**25:
-        raise TooLarge("the state has too many terms")
     block = np.zeros((len(rests), 2 ** len(qubits)), complex)
     block[rows, gather(keys, qubits)] = amps
     block = transform(block)
@@ -212,3 +205,16 @@ def probabilities(program):
         )
         total[key] = total.get(key, 0) + float(np.sum(abs(amps) ** 2))
     return total
+
+
+def evolved_terms(program, terms):
+    start = np.array(list(terms.values()), dtype=complex)
+    keys, amps = evolve(program.body, keys_of(program, list(terms)), start)
+    return dict(zip(keys.tolist(), amps.tolist(), strict=True))
+
+
+def evolved_vector(program, vector):
+    terms = evolved_terms(program, {i: a for i, a in enumerate(vector) if a})
+    after = np.zeros(len(vector), dtype=complex)
+    after[list(terms)] = list(terms.values())
+    return after

@@ -1,0 +1,49 @@
+"""Columns of integers of any width, and moving their bits about."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from qcomp.ir.distribution import WIDEST_MACHINE_VALUE
+from qcomp.ir.evaluation import Column
+
+
+def integer_type(width: int) -> type:
+    return object if width > WIDEST_MACHINE_VALUE else np.int64
+
+
+def mask_of(places: Iterable[int]) -> int:
+    return sum(1 << place for place in set(places))
+
+
+def spelled(digits: Iterable[tuple[int, int]]) -> int:
+    """The integer with each of these (place, digit) pairs."""
+    return sum(digit << place for place, digit in digits)
+
+
+def moved(values: Column, moves: Sequence[tuple[int, int]], width: int) -> Column:
+    """Integers of `width` bits that have, for each (source, place), that bit of each value."""
+    if integer_type(width) is object:
+        values = values.astype(object, copy=False)
+    result, start = np.zeros_like(values), 0
+    for end, (source, place) in enumerate(moves, 1):
+        if end == len(moves) or moves[end] != (source + 1, place + 1):
+            first_source, first_place = moves[start]
+            result |= (values >> first_source & (1 << end - start) - 1) << first_place
+            start = end
+    return result.astype(integer_type(width), copy=False)
+
+
+def scatter(values: Column, places: Sequence[int], width: int) -> Column:
+    """Integers of `width` bits whose bit `places[i]` is bit i of each value."""
+    return moved(values, list(enumerate(places)), width)
+
+
+def totals(keys: Column, weights: Column) -> tuple[Column, Column]:
+    """The distinct keys in ascending order, and the sum of the positive weights of each."""
+    if keys.dtype != object and keys.max(initial=0) < 2 * len(keys):
+        sums = np.bincount(keys, weights)
+        distinct = np.flatnonzero(sums)
+        return distinct, sums[distinct].astype(weights.dtype)
+    distinct, groups = np.unique(keys, return_inverse=True)
+    return distinct, np.bincount(groups, weights, len(distinct)).astype(weights.dtype)

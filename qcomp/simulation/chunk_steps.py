@@ -1,0 +1,88 @@
+"""What each kind of step does to one chunk of a dense state, in numpy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qcomp.simulation.amplitudes import probabilities_of
+from qcomp.simulation.chunks import Chunk, each_slab
+from qcomp.simulation.functions import Known, TensorValues
+from qcomp.simulation.multiplexer import Multiplexer
+from qcomp.simulation.steps import Diagonal, Guard, Permutation, Transform
+
+
+def gate_work(gate: Multiplexer) -> Callable[[Chunk], None]:
+    def work(chunk: Chunk) -> None:
+        tensor = chunk.with_first(gate.targets + gate.selectors).tensor
+        table = gate.table.astype(tensor.dtype, copy=False)
+        if gate.targets:
+            tensor[...] = (table @ tensor.reshape(*table.shape[:2], -1)).reshape(tensor.shape)
+        else:
+            spare_axes = tensor.ndim - len(gate.selectors)
+            tensor *= table.reshape((2,) * len(gate.selectors) + (1,) * spare_axes)
+
+    return work
+
+
+def diagonal_work(step: Diagonal, known: Known) -> Callable[[Chunk], None]:
+    factor, condition = step.factor.on_tensors(known), _condition(step.guard, known)
+
+    def work(chunk: Chunk) -> None:
+        tensor, axes, fixed = chunk
+        factors, acts = factor(axes, fixed), condition(axes, fixed) if condition else True
+        if factors.dtype != np.bool_:
+            np.multiply(tensor, factors, out=tensor, where=acts)
+        elif (negated := factors & acts if condition else factors).any():
+            np.negative(tensor, out=tensor, where=negated)
+
+    return work
+
+
+def transform_work(step: Transform, known: Known) -> Callable[[Chunk], None]:
+    condition = _condition(step.guard, known)
+
+    def work(chunk: Chunk) -> None:
+        tensor, axes, fixed = chunk.with_last(step.qubits)
+        if condition is None:
+            step.apply(tensor)
+        elif (acts := condition(axes, fixed)).any():
+            step.apply(changed := tensor.copy())
+            np.copyto(tensor, changed, where=acts)
+
+    return work
+
+
+def permutation_work(step: Permutation, known: Known) -> Callable[[Chunk], float]:
+    """The work returns the probability with which the chunk breaks the step's need."""
+    operand, condition = step.operand.on_tensors(known), _condition(step.guard, known)
+    size, width = 2 ** len(step.target), len(step.target)
+
+    def work(chunk: Chunk) -> float:
+        tensor, axes, fixed = chunk.with_first(step.target)
+
+        def for_each_column(values: TensorValues) -> np.ndarray:
+            return np.broadcast_to(values(axes[width:], fixed), tensor.shape[width:]).reshape(-1)
+
+        old, new = tensor.copy().reshape(size, -1), tensor.reshape(size, -1)
+        operands, column_count = for_each_column(operand), old.shape[1]
+        acts = for_each_column(condition) if condition else np.ones(column_count, dtype=np.bool_)
+
+        def move(rows: slice) -> float:
+            values = np.arange(rows.start, rows.stop)[:, None]
+            images = step.image(values, operands).astype(np.int64, copy=False)
+            if condition:
+                images = np.where(acts, images, values)
+            np.put_along_axis(new, images, old[rows], axis=0)
+            return float(
+                probabilities_of(old[max(rows.start, step.modulus) : rows.stop]).sum(where=acts)
+            )
+
+        chances = each_slab(move, size, column_count)
+        tensor[...] = new.reshape(tensor.shape)
+        return sum(chances)
+
+    return work
+
+
+def _condition(guard: Guard, known: Known) -> TensorValues | None:
+    return guard.condition.on_tensors(known) if guard.condition else None

@@ -1,0 +1,53 @@
+"""Long loops: raised to their power as a matrix where that is quicker, and refused if endless."""
+
+import numpy as np
+
+from qcomp.diagnostics import Span
+from qcomp.ir.gates import Matrix
+from qcomp.ir.nodes import Qubits
+from qcomp.simulation.errors import NeedViolated, TooLarge
+from qcomp.simulation.execution import matrix_of
+from qcomp.simulation.steps import Loop, size_of
+
+MOST_STEPS = 10**8
+MOST_ROUNDED = 2**42
+"""Rounding error grows with the count, and past this one it would reach a thousandth."""
+
+_WIDEST_SQUARED = 10
+_FEWEST_STEPS_SQUARED = 1000
+_MULTIPLICATIONS_A_STEP = 10**5
+
+
+def check_length(steps: int, span: Span | None) -> None:
+    if steps > MOST_STEPS:
+        raise TooLarge(
+            f"this loop takes more than {MOST_STEPS:,} steps, which is too many to simulate",
+            span,
+            hint="`qcomp estimate` counts its gates without running it",
+        )
+
+
+def by_squaring(loop: Loop, qubits: Qubits, scratch: Qubits) -> Matrix | None:
+    """The matrix of the whole loop on the qubits that it touches, or None to run it in turns."""
+    if len(qubits) > _WIDEST_SQUARED or loop.size < _FEWEST_STEPS_SQUARED:
+        return None
+    products = 4 * loop.count.bit_length() * 8 ** len(qubits)
+    building = size_of(loop.body) * (_MULTIPLICATIONS_A_STEP + 30 * 4 ** len(qubits))
+    if products + building > loop.size * _MULTIPLICATIONS_A_STEP:
+        return None
+    try:
+        matrix = matrix_of(loop.body, qubits, scratch)
+    except NeedViolated:  # on some input, which the run itself may never reach
+        return None
+    if np.abs(matrix - matrix.round()).max() < 1e-15:
+        return np.linalg.matrix_power(matrix.round(), loop.count)
+    return _power(matrix, loop.count) if loop.count <= MOST_ROUNDED else None
+
+
+def _power(matrix: Matrix, count: int) -> Matrix:
+    power = matrix
+    for digit in f"{count:b}"[1:]:
+        power = power @ power @ matrix if digit == "1" else power @ power
+        # One step of Newton's iteration towards the nearest unitary stops the norm from drifting.
+        power = 1.5 * power - 0.5 * power @ (power.conj().T @ power)
+    return power

@@ -1,0 +1,150 @@
+"""What one simulation may use, and how far it has come. All of its branches share this."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp import progress
+from qcomp.diagnostics import Span
+from qcomp.simulation import memory
+from qcomp.simulation.errors import TooLarge
+
+NEGLIGIBLE = 1e-12
+"""An amplitude below this is rounding error."""
+PRECISIONS: dict[str, type] = {"double": np.complex128, "single": np.complex64}
+BYTES_A_TERM = 128
+"""A term of a sparse state, with its share of the arrays that sorting it takes."""
+
+_BYTES_AN_OUTCOME = 64
+_ALWAYS_FITS = 2**25
+_HEADROOM = 2**27
+_CACHE_LINE = 64
+_LEAST_RESERVED_FOR = 20
+_WIDEST_ON_SV1 = 34
+_WORK_THAT_REPAYS_KERNELS = 2**27
+
+
+@dataclass(eq=False)
+class Resources:
+    width: int
+    """The program's qubits, scratch included."""
+    precision: str = "double"
+    negligible: float = NEGLIGIBLE
+    most_terms: int | None = None
+    span: Span | None = None
+    """The statement that is running."""
+    uses_kernels: bool = False
+    """Set for good once there is enough work on dense states to repay loading numba."""
+    gate_work: int = 0
+    done: int = 0
+    total: int = 0
+
+    @property
+    def amplitude_type(self) -> np.dtype[Any]:
+        return np.dtype(PRECISIONS[self.precision])
+
+    @property
+    def impossible(self) -> float:
+        """A probability below this is rounding error."""
+        return self.negligible**2 if self.precision == "double" else 1e-13
+
+    @property
+    def forgivable(self) -> float:
+        """A need that is broken with less than this probability is not reported."""
+        return max(1e4 * self.impossible, 1e-12)
+
+    def expect_gates(self, count: int, qubit_count: int) -> None:
+        """Called for each gate on a dense state, with how many its run has left."""
+        self.uses_kernels |= self.gate_work + (count << qubit_count) >= _WORK_THAT_REPAYS_KERNELS
+        self.gate_work += 1 << qubit_count
+
+    def advance(self, steps: int = 1) -> None:
+        self.done += steps
+        done = min(self.done, self.total) if self.total else self.done
+        progress.report("simulating", done, self.total)
+
+    def fits(self, size: int) -> bool:
+        return size <= _ALWAYS_FITS or size <= self._available()
+
+    def fits_vector(self, qubit_count: int, bytes_in_hand: int = 0) -> bool:
+        size = (self.amplitude_type.itemsize << qubit_count) - bytes_in_hand
+        return not self.exceeds_terms(2**qubit_count) and self.fits(size)
+
+    def fits_terms(self, count: int) -> bool:
+        return not self.exceeds_terms(count) and self.fits(BYTES_A_TERM * count)
+
+    def require(self, size: int, purpose: str) -> None:
+        if not self.fits(size):
+            raise self._refusal(size, purpose, self._available())
+
+    def require_terms(self, count: int, qubit_count: int) -> None:
+        """Room to work on so many terms of a state on so many qubits."""
+        if self.exceeds_terms(count):
+            raise self.too_many_terms()
+        if not self.fits_terms(count):
+            raise self.state_too_large(count, qubit_count)
+
+    def require_outcomes(self, count: int) -> None:
+        if self.exceeds_terms(count):
+            raise self.too_many_terms()
+        self.require(
+            _BYTES_AN_OUTCOME * count,
+            f"a list of {count:,} outcomes" if count < 2**64 else "the list of outcomes",
+        )
+
+    def too_many_terms(self) -> TooLarge:
+        return TooLarge(f"the state has more than {self.most_terms:,} terms", self.span)
+
+    def state_too_large(self, terms: int, qubit_count: int) -> TooLarge:
+        size = min(BYTES_A_TERM * terms, self.amplitude_type.itemsize << qubit_count)
+        return self._refusal(size, f"a state of {qubit_count} qubits", self._available())
+
+    def new_vector(self, qubit_count: int, reach: int = 0) -> NDArray[Any]:
+        """An aligned, unfilled array for at least `qubit_count` qubits, which may grow to `reach`.
+
+        Pages take no memory until they are written, so a large array is made longer than asked:
+        a state that later grows in place never needs its old and its new vector at once.
+        """
+        size = self.amplitude_type.itemsize << qubit_count
+        self.require(size, f"a state of {qubit_count} qubits")
+        if qubit_count >= _LEAST_RESERVED_FOR and reach:
+            widest = self.width if memory.free_address_space() == math.inf else reach
+            while qubit_count < widest and self.fits(2 * size):
+                qubit_count, size = qubit_count + 1, 2 * size
+        return aligned_bytes(size).view(self.amplitude_type)
+
+    def require_pages(self, size: int, qubit_count: int) -> None:
+        """Memory behind `size` more bytes of an array that `new_vector` has made."""
+        if size > _ALWAYS_FITS and size > (free := memory.free_memory() - _HEADROOM):
+            raise self._refusal(size, f"growing the state to {qubit_count} qubits", free)
+
+    def exceeds_terms(self, count: int) -> bool:
+        # A gate on two qubits spreads each term over four before the result is pruned.
+        return self.most_terms is not None and count > max(4 * self.most_terms, 2**12)
+
+    def _available(self) -> float:
+        return memory.available_bytes() - _HEADROOM
+
+    def _refusal(self, size: int, purpose: str, available: float) -> TooLarge:
+        remedies = ["use narrower registers"]
+        if self.width <= _WIDEST_ON_SV1:
+            remedies.insert(0, "run it on Amazon's simulator with --backend braket:sv1")
+        if self.precision == "double" and size // 2 <= available:
+            remedies.insert(0, "halve the state with --precision single")
+        return TooLarge(
+            f"{purpose} needs {memory.in_units(size)} of memory,"
+            f" and {memory.in_units(max(available, 0))} is available",
+            self.span,
+            hint=", or ".join(remedies),
+        )
+
+
+def aligned_bytes(size: int) -> NDArray[np.uint8]:
+    raw = np.empty(size + _CACHE_LINE, dtype=np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE if size > 4096 else 0
+    return raw[start : start + size]

@@ -1,0 +1,248 @@
+"""A state as a list of terms, on any number of qubits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp.ir.evaluation import Column, gather
+from qcomp.ir.gates import Matrix
+from qcomp.simulation.amplitudes import differ_by_a_phase, probabilities_of, sampled
+from qcomp.simulation.bits import integer_type, mask_of, moved, scatter, spelled, totals
+from qcomp.simulation.frames import sparsest_frames
+from qcomp.simulation.functions import Function, Known
+from qcomp.simulation.multiplexer import IDENTITY, Multiplexer, multiplexer, on_pair
+from qcomp.simulation.resources import Resources
+from qcomp.simulation.steps import Diagonal, Guard, Permutation, Transform
+
+MANY_TERMS = 2**20
+"""Past this, growth that could exhaust memory is refused before it is tried."""
+_MOST_FRAMES_COMPARED = 6
+
+
+@dataclass(eq=False)
+class Sparse:
+    """The sum of amplitudes[i] |keys[i]>, with each qubit's frame, if it has one, then applied.
+
+    Bit i of a key is `qubits[i]`. Keys are distinct and in no order.
+    """
+
+    qubits: list[int]
+    keys: Column
+    amplitudes: NDArray[np.complex128]
+    resources: Resources
+    frames: dict[int, Matrix] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return len(self.keys)
+
+    @property
+    def nbytes(self) -> int:
+        return self.amplitudes.nbytes * (2 if self.keys.dtype != object else 5)
+
+    def rename(self, new_names: dict[int, int]) -> None:
+        self.qubits = [new_names.get(qubit, qubit) for qubit in self.qubits]
+        self.frames = {new_names.get(qubit, qubit): frame for qubit, frame in self.frames.items()}
+
+    def join(self, vectors: dict[int, Matrix]) -> None:
+        """Takes in these qubits, each in a state of its own."""
+        width = len(self.qubits) + len(vectors)
+        doublings = sum(bool(vector.all()) for vector in vectors.values())
+        self.resources.require_terms(self.size << doublings, width)
+        keys, ones = self.keys.astype(integer_type(width), copy=False), 0
+        for place, (zero, one) in enumerate(vectors.values(), len(self.qubits)):
+            if zero and one:
+                keys = np.concatenate([keys, keys | 1 << place])
+                self.amplitudes = np.concatenate([zero * self.amplitudes, one * self.amplitudes])
+            elif one:
+                ones |= 1 << place
+        self.qubits, self.keys = [*self.qubits, *vectors], keys | ones
+
+    def release(self, candidates: Iterable[int]) -> dict[int, Matrix]:
+        """Gives up those of the qubits that are the same in every term, with their states."""
+        first = int(self.keys[0])
+        varying = int(np.bitwise_or.reduce(self.keys ^ first))
+        vectors = {
+            qubit: self.frames.pop(qubit, IDENTITY)[:, first >> place & 1]
+            for qubit in candidates
+            if not varying >> (place := self.qubits.index(qubit)) & 1
+        }
+        if vectors:
+            self._forget(vectors)
+        return vectors
+
+    def apply_gate(self, gate: Multiplexer) -> None:
+        qubits = gate.qubits
+        if gate.is_monomial and self.frames.keys().isdisjoint(qubits):
+            self._apply_plainly(gate)
+        elif len(qubits) == 1:
+            self.frames[qubits[0]] = gate.matrix().dot(self.frames.get(qubits[0], IDENTITY))
+        elif len(qubits) == 2:
+            self._apply_to_pair(qubits, gate.matrix())
+        else:
+            self.unframe(qubits)
+            self._apply_plainly(gate)
+        self.resources.advance()
+
+    def unframe(self, qubits: Iterable[int]) -> None:
+        """Writes these qubits in the computational basis."""
+        framed = [qubit for qubit in qubits if qubit in self.frames]
+        for index, qubit in enumerate(framed):
+            if self.size > MANY_TERMS:
+                doublings = sum(bool(self.frames[q].all()) for q in framed[index:])
+                most = min(self.size << doublings, 2 ** len(self.qubits))
+                self.resources.require_terms(most, len(self.qubits))
+            self._apply_plainly(multiplexer((qubit,), self.frames.pop(qubit)))
+
+    def apply_diagonal(self, step: Diagonal, known: Known) -> None:
+        factors, acts = self._values(step.factor, known), self._where(step.guard, known)
+        if factors.dtype == np.bool_:
+            np.negative(self.amplitudes, out=self.amplitudes, where=factors & acts)
+        else:
+            np.multiply(self.amplitudes, factors, out=self.amplitudes, where=acts)
+
+    def apply_permutation(self, step: Permutation, known: Known) -> None:
+        places, acts = self._places(step.target), self._where(step.guard, known)
+        old = gather(self.keys, places)
+        if step.has_need:
+            chance = probabilities_of(self.amplitudes[acts & (old >= step.modulus)]).sum()
+            if chance > self.resources.forgivable:
+                raise step.violation(chance)
+        flips = np.where(acts, old ^ step.image(old, self._values(step.operand, known)), 0)
+        self.keys = self.keys ^ scatter(flips, places, len(self.qubits))
+
+    def apply_transform(self, step: Transform, known: Known) -> None:
+        acts = self._where(step.guard, known)
+        rests, rows = self._grouped(step.qubits, acts)
+        step.apply(rows.reshape((len(rows),) + (2,) * len(step.qubits)))
+        self._ungroup(step.qubits, rests, rows, acts)
+
+    def distinct_values(self, qubits: Iterable[int]) -> int:
+        return len(np.unique(self.keys & mask_of(self._places(qubits))))
+
+    def fibres(self, qubits: Sequence[int]) -> Iterator[Matrix]:
+        """Rows that hold the amplitudes of a register, one for each value of the other qubits."""
+        yield self._grouped(qubits)[1]
+
+    def outcomes(self, qubits: Sequence[int]) -> tuple[Column, Column]:
+        return totals(gather(self.keys, self._places(qubits)), probabilities_of(self.amplitudes))
+
+    def samples(
+        self, qubits: Sequence[int], shots: int, generator: np.random.Generator
+    ) -> tuple[Column, Column]:
+        return sampled(*self.outcomes(qubits), shots, generator)
+
+    def collapses(self, qubits: Sequence[int], values: Sequence[int]) -> Iterator[Sparse]:
+        """The state of the other qubits for each of these values."""
+        seen = gather(self.keys, self._places(qubits))
+        narrow = seen.astype(np.uint16) if len(qubits) <= 16 else seen  # which sorts by radix
+        order = np.argsort(narrow, kind="stable")
+        seen = seen[order]
+        for value in values:
+            chosen = order[seen.searchsorted(value) : seen.searchsorted(value, side="right")]
+            part = self._with_terms(self.keys[chosen], self.amplitudes[chosen])
+            part.amplitudes /= np.sqrt(probabilities_of(part.amplitudes).sum())
+            part._forget(qubits)
+            yield part
+
+    def matches(self, other: Sparse, tolerance: float) -> bool:
+        if self.size != other.size or set(self.qubits) != set(other.qubits):
+            return False
+        turns = {
+            qubit: self.frames.get(qubit, IDENTITY).conj().T @ other.frames.get(qubit, IDENTITY)
+            for qubit in sorted(self.frames | other.frames)
+            if self.frames.get(qubit) is not other.frames.get(qubit)
+        }
+        turns = {q: turn for q, turn in turns.items() if np.abs(turn - IDENTITY).max() > 1e-14}
+        if sum(np.abs(turn).min() > tolerance for turn in turns.values()) > _MOST_FRAMES_COMPARED:
+            return False
+        other = replace(other, frames=turns)
+        other.unframe(list(turns))
+        keys = gather(other.keys, other._places(self.qubits))
+        own, others = np.argsort(self.keys), np.argsort(keys)
+        return np.array_equal(self.keys[own], keys[others]) and differ_by_a_phase(
+            self.amplitudes[own], other.amplitudes[others], tolerance
+        )
+
+    def _with_terms(self, keys: Column, amplitudes: NDArray[np.complex128]) -> Sparse:
+        return Sparse(self.qubits, keys, amplitudes, self.resources, dict(self.frames))
+
+    def _places(self, qubits: Iterable[int]) -> list[int]:
+        return [self.qubits.index(qubit) for qubit in qubits]
+
+    def _forget(self, qubits: Iterable[int]) -> None:
+        gone = set(qubits)
+        kept = [place for place, qubit in enumerate(self.qubits) if qubit not in gone]
+        self.keys = moved(self.keys, list(zip(kept, range(len(kept)), strict=True)), len(kept))
+        self.qubits = [self.qubits[place] for place in kept]
+
+    def _values(self, function: Function, known: Known) -> Column:
+        places = {qubit: place for place, qubit in enumerate(self.qubits)}
+        return function.at(self.keys, places, known)
+
+    def _where(self, guard: Guard, known: Known) -> NDArray[np.bool_]:
+        wanted = [(self.qubits.index(qubit), value) for qubit, value in guard.controls]
+        acts: NDArray[np.bool_] = self.keys & mask_of(dict(wanted)) == spelled(wanted)
+        return acts & self._values(guard.condition, known) if guard.condition else acts
+
+    def _apply_plainly(self, gate: Multiplexer) -> None:
+        """Applies a gate to the terms as they are written, whatever the frames."""
+        acts = self._where(Guard(gate.controls), {}) if gate.controls else None
+        if not gate.is_monomial:
+            rests, rows = self._grouped(gate.targets, acts)
+            if gate.selectors:
+                tables = gate.table[gather(rests, self._places(gate.selectors))]
+                rows = np.einsum("gij,gj->gi", tables, rows)
+            else:
+                rows = rows.dot(gate.table[0].T)
+            self._ungroup(gate.targets, rests, rows, acts)
+            return
+        places, values = self._places(gate.targets + gate.selectors), np.arange(gate.table.shape[1])
+        flips = (np.abs(gate.table).argmax(axis=1) ^ values).reshape(-1)
+        flips, factors = (
+            scatter(flips, places, len(self.qubits)),
+            gate.table.sum(axis=1).reshape(-1),
+        )
+        entries = gather(self.keys, places)
+        if acts is not None:
+            entries[~acts], flips, factors = -1, np.append(flips, 0), np.append(factors, 1)
+        self.keys, self.amplitudes = self.keys ^ flips[entries], self.amplitudes * factors[entries]
+
+    def _apply_to_pair(self, qubits: Sequence[int], matrix: Matrix) -> None:
+        low, high = (self.frames.pop(qubit, IDENTITY) for qubit in qubits)
+        rests, rows = self._grouped(qubits)
+        rows = rows.dot(matrix.dot(on_pair(low, high)).T)
+        frames = sparsest_frames(rows, low, high, self.resources.negligible)
+        self.frames |= {q: f for q, f in zip(qubits, frames, strict=True) if f is not IDENTITY}
+        self._ungroup(qubits, rests, rows.dot(on_pair(*frames).conj()))
+
+    def _grouped(
+        self, qubits: Sequence[int], acts: NDArray[np.bool_] | None = None
+    ) -> tuple[Column, Matrix]:
+        """Each value that the other qubits have, and beside it the amplitudes of these."""
+        places, chosen = self._places(qubits), slice(None) if acts is None else acts
+        keys = self.keys[chosen]
+        rests, groups = np.unique(keys & ~mask_of(places), return_inverse=True)
+        self.resources.require_terms(max(len(rests), 1) << len(qubits), len(self.qubits))
+        rows = np.zeros((len(rests), 2 ** len(qubits)), dtype=np.complex128)
+        rows[groups, gather(keys, places)] = self.amplitudes[chosen]
+        return rests, rows
+
+    def _ungroup(
+        self,
+        qubits: Sequence[int],
+        rests: Column,
+        rows: Matrix,
+        acts: NDArray[np.bool_] | None = None,
+    ) -> None:
+        groups, values = (np.abs(rows) > self.resources.negligible).nonzero()
+        spread = scatter(np.arange(rows.shape[1]), self._places(qubits), len(self.qubits))
+        keys, amplitudes = rests[groups] | spread[values], rows[groups, values]
+        if acts is not None:
+            keys = np.concatenate([self.keys[~acts], keys])
+            amplitudes = np.concatenate([self.amplitudes[~acts], amplitudes])
+        self.keys, self.amplitudes = keys, amplitudes
