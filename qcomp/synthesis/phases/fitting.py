@@ -18,10 +18,14 @@ _PATHS_BY_LEVEL = (1, 1, 4, 64)
 _MOST_PAIRS_TO_SEARCH = 200
 
 
+def has_zz_on_all_pairs(settings: Settings) -> bool:
+    """Whether a phase on any two qubits' parity is one gate, which no network can better."""
+    return not settings.needs_routing and bool({"rzz", "rxx", "ryy"} & set(settings.basis or ()))
+
+
 def write_ladder(builder: Builder, ladder: Ladder) -> None:
     settings = builder.settings
-    entanglers = set(settings.basis or ())
-    if not settings.needs_routing and entanglers & {"rzz", "rxx", "ryy"}:
+    if has_zz_on_all_pairs(settings):
         builder.fragment.routing_overhead = 0.5
         write_pair_by_pair(builder, ladder)
         return

@@ -14,6 +14,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from qcomp.ir import gates
 from qcomp.ir.angles import Parameter
 from qcomp.synthesis.builder import Builder
@@ -133,9 +136,9 @@ def write_moves(builder: Builder, sources: Sequence[int], destinations: Sequence
             bound_for[wire], bound_for[other] = bound_for[other], other
 
 
-def entangling_infidelity(angle: float) -> float:
+def entangling_infidelity(angles: ArrayLike) -> NDArray[np.float64]:
     """The average gate infidelity of leaving out a phase on the parity of two qubits."""
-    return 0.8 * math.sin(angle / 2) ** 2
+    return np.asarray(0.8 * np.sin(np.divide(angles, 2)) ** 2)
 
 
 def _write_phases(builder: Builder, angles: Sequence[Parameter], wires: Sequence[int]) -> None:
@@ -144,7 +147,7 @@ def _write_phases(builder: Builder, angles: Sequence[Parameter], wires: Sequence
 
 
 def _write_turn(builder: Builder, angle: float, wire: int) -> None:
-    if angle == math.pi / 2:
+    if math.isclose(angle, math.pi / 2, rel_tol=1e-14):
         builder.add(gates.SX, wire)
         builder.global_phase(-angle / 2)
     elif angle:

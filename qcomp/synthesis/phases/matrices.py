@@ -63,8 +63,10 @@ def with_a_selector(builder: Builder, task: ApplyMatrix) -> None:
         if np.abs(matrix[is_set][:, ~is_set]).max() <= ROUNDING:
             low, high = (matrix[half][:, half] for half in (~is_set, is_set))
             others = task.wires[:place] + task.wires[place + 1 :]
-            builder.build(ApplyMatrix(others, low.tobytes()))
-            builder.build(ApplyMatrix(others, (high @ low.conj().T).tobytes(), (wire,)))
+            first, angles, last = _demultiplexed(low, high)
+            builder.build(ApplyMatrix(others, first.tobytes()))
+            write_multiplexed_rz(builder, others, wire, angles)
+            builder.build(ApplyMatrix(others, last.tobytes()))
             return
     raise Unsuitable
 
