@@ -1,5 +1,69 @@
 """This family's lines of the catalogue."""
 
+from qcomp.synthesis import tasks
+from qcomp.synthesis.arithmetic import (
+    borrowing,
+    comparison,
+    division,
+    fourier,
+    lookups,
+    modular,
+    powers,
+    products,
+    ripple,
+    sums,
+    windows,
+    words,
+)
 from qcomp.synthesis.builder import Catalogue
 
-CONSTRUCTIONS: Catalogue = {}
+CONSTRUCTIONS: Catalogue = {
+    tasks.AddValue: [
+        modular.by_wrapping,
+        sums.by_staging,
+        sums.by_rows,
+        fourier.by_phases,
+        modular.as_one_residue,
+        modular.bit_by_bit,
+        modular.by_reducing_first,
+    ],
+    ripple.AddWord: [
+        ripple.word_by_ripple,
+        ripple.word_without_scratch,
+        borrowing.word_by_masking,
+        borrowing.word_by_padding,
+        borrowing.word_by_increments,
+    ],
+    ripple.AddConstant: [
+        ripple.constant_by_ripple,
+        borrowing.constant_by_loading,
+        borrowing.constant_by_increments,
+        borrowing.increment_by_borrowing,
+        borrowing.increment_by_halves,
+        borrowing.increment_by_cascade,
+    ],
+    modular.AddResidue: [modular.with_a_flag, modular.by_reflections],
+    division.Divide: [division.without_restoring],
+    tasks.XorValue: [
+        words.as_a_sum,
+        words.by_rewriting,
+        words.by_division,
+        words.by_modular_sums,
+        words.by_stages,
+        comparison.by_carry,
+        comparison.by_sign,
+    ],
+    tasks.MarkWhere: [words.mark_by_stages, comparison.mark_by_kickback],
+    tasks.MultiplyByPower: [powers.bit_by_bit],
+    powers.MultiplyByBits: [
+        powers.modulo_a_power_of_two,
+        windows.in_windows,
+        windows.one_at_a_time,
+    ],
+    products.WriteProduct: [
+        products.in_fourier_basis,
+        products.by_lookups,
+        products.by_modular_sums,
+    ],
+    lookups.LoadEntry: [lookups.by_two_selectors, lookups.as_a_table],
+}

@@ -1,0 +1,109 @@
+"""Comparisons made in place on a register that they read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qcomp.ir.expressions import Apply, Expr, Read, apply, qubits_read, read
+from qcomp.synthesis.arithmetic.polynomials import (
+    Polynomial,
+    as_expression,
+    bounds,
+    polynomial,
+    scaled,
+    total,
+)
+from qcomp.synthesis.arithmetic.ripple import Column, columns, ripple
+from qcomp.synthesis.arithmetic.staging import controlled_x, flip, signed_width
+from qcomp.synthesis.arithmetic.sums import add
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import AddValue, MarkWhere, XorValue
+
+_SIGN_AND_SHIFT = {"lt": (1, 0), "le": (1, -1), "gt": (-1, 0), "ge": (-1, -1)}
+
+
+def difference(condition: Expr) -> Polynomial:
+    """What is negative exactly where an ordering of two integers holds."""
+    if not isinstance(condition, Apply) or condition.operator not in _SIGN_AND_SHIFT:
+        raise Unsuitable
+    if not all(operand.range.is_integer for operand in condition.operands):
+        raise Unsuitable
+    sign, shift = _SIGN_AND_SHIFT[condition.operator]
+    return total([scaled(polynomial(apply("sub", *condition.operands)), sign), {(): shift}])
+
+
+def by_carry(builder: Builder, task: XorValue) -> None:
+    """One register is below another where its complement plus the other carries out."""
+    terms = difference(task.value)
+    words = dict(_lone_words(terms, task.controls))
+    shift = terms.get((), 0)
+    if len(words) < 2 or len(terms) != 2 + bool(shift) or shift not in (0, -1):
+        raise Unsuitable
+    # a - b - 1 < 0 is the opposite of b - a < 0.
+    smaller, larger = (words[-1], words[1]) if shift else (words[1], words[-1])
+    if shift:
+        controlled_x(builder, task.controls, task.target[0])
+    is_wider = len(smaller) >= len(larger)
+    places = columns(smaller, larger) if is_wider else columns(larger, smaller, ones=-1)
+    with builder.within(lambda: flip(builder, smaller)):
+        ripple(
+            builder, [*places, Column(task.target[0], None)], task.controls, task.relative, False
+        )
+
+
+def by_sign(builder: Builder, task: XorValue) -> None:
+    """Add the rest of the difference to one of its registers, widened, and read the sign."""
+    terms = difference(task.value)
+    sign, word = max(
+        _lone_words(terms, task.controls), key=lambda found: len(found[1]), default=(1, ())
+    )
+    rest = as_expression(total([terms, _as_terms(sign, word)]))
+    extra = max(0, signed_width(*bounds(as_expression(terms))) - len(word))
+    if word and extra <= 1:
+        _with_the_flag_as_sign(builder, task, sign, word, rest)
+        return
+    with builder.scratch(max(1, extra)) as upper:
+
+        def subtract() -> None:
+            flip(builder, word, -(sign < 0))
+            builder.build(AddValue(word + upper, rest, relative=True, from_zero=not word))
+
+        with builder.within(subtract):
+            controlled_x(builder, (*task.controls, upper[-1]), task.target[0], task.relative)
+
+
+def mark_by_kickback(builder: Builder, task: MarkWhere) -> None:
+    difference(task.condition)
+    with builder.scratch(1) as flag:
+        builder.x(flag[0])
+        builder.h(flag[0])
+        builder.build(XorValue(flag, task.condition, task.controls))
+        builder.h(flag[0])
+        builder.x(flag[0])
+
+
+def _with_the_flag_as_sign(
+    builder: Builder, task: XorValue, sign: int, word: Wires, rest: Expr
+) -> None:
+    with builder.within(lambda: flip(builder, word, -(sign < 0))):
+        add(builder, (*word, task.target[0]), rest, task.controls)
+        with builder.block(inverted=True):
+            add(builder, word, rest, task.controls)
+
+
+def _as_terms(sign: int, word: Wires) -> Polynomial:
+    """Minus the word, or minus its complement."""
+    if not word:
+        return {}
+    return {(read(word),): -sign, (): 0 if sign > 0 else 1 - 2 ** len(word)}
+
+
+def _lone_words(terms: Polynomial, controls: Wires) -> Iterator[tuple[int, Wires]]:
+    """The registers that are added or subtracted once, and that nothing else reads."""
+    for monomial, coefficient in terms.items():
+        if len(monomial) == 1 and isinstance(monomial[0], Read) and abs(coefficient) == 1:
+            others = (atom for other in terms if other != monomial for atom in other)
+            busy = {*controls, *(wire for atom in others for wire in qubits_read(atom))}
+            if busy.isdisjoint(monomial[0].qubits):
+                yield coefficient, monomial[0].qubits

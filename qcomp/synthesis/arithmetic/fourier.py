@@ -1,0 +1,207 @@
+"""Sums in the Fourier basis (Draper, quant-ph/0008033), with one CNOT for each phase.
+
+Wire k of a register that holds t in this basis has the phase t / 2**(k + 1) turns on its 1. Each
+wire is kept XORed with the parity that it last met, so moving on to the next takes one CNOT. The
+same goes for the inverse transform, whose Hadamards are written as S, sqrt(X), S (Klaver et al.,
+arXiv:2408.10907).
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations, pairwise
+from typing import TypeAlias
+
+from qcomp.ir import gates
+from qcomp.synthesis.arithmetic.polynomials import (
+    BitPolynomial,
+    Polynomial,
+    bit_polynomial,
+    words_of,
+)
+from qcomp.synthesis.arithmetic.sums import wrapped_terms
+from qcomp.synthesis.arithmetic.tours import plan_tour
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.task import Unsuitable, Wire, Wires
+from qcomp.synthesis.tasks import AddValue, ParityPhases
+
+ParitySum: TypeAlias = dict[Wires, float]
+"""The coefficient of the XOR of each sorted group of wires; the empty group's is a constant."""
+
+WIDEST = 20
+"""Beyond this the angles are too small for any device, and ripple adders are cheaper anyway."""
+
+_HIGHEST_DEGREE = 4
+
+
+def as_parities(bits: BitPolynomial) -> ParitySum:
+    parities: ParitySum = defaultdict(float)
+    for wires, coefficient in bits.items():
+        if not wires:
+            parities[()] += coefficient
+        for size in range(1, len(wires) + 1):
+            for group in combinations(wires, size):
+                parities[group] += coefficient * (-1) ** (size - 1) / 2 ** (len(wires) - 1)
+    return parities
+
+
+def by_phases(builder: Builder, task: AddValue) -> None:
+    """The whole polynomial between one transform and its inverse, with no scratch."""
+    terms, target = wrapped_terms(task), task.target
+    if builder.settings.clifford_t or not 1 < len(target) <= WIDEST:
+        raise Unsuitable
+    if max(map(len, terms), default=0) + len(task.controls) > _HIGHEST_DEGREE:
+        raise Unsuitable
+    visible = {monomial: c % 2 ** len(target) for monomial, c in terms.items()}
+    bits = bit_polynomial(visible, task.controls)
+    sums = [
+        as_parities({wires: c % period for wires, c in bits.items() if c % period})
+        for period in (2 << k for k in range(len(target)))
+    ]
+    if task.from_zero:
+        for wire in target:
+            builder.h(wire)
+    else:
+        with builder.block(inverted=True):
+            accumulate(builder, target, [{}] * len(target), [])
+    owed = accumulate(builder, target, sums, _chains(terms, task.controls))
+    if not task.relative:
+        _pay(builder, owed)
+
+
+def accumulate(
+    builder: Builder,
+    register: Wires,
+    sums: Sequence[ParitySum],
+    chains: Sequence[Wires],
+    weights: Sequence[int] | None = None,
+) -> ParitySum:
+    """Add `sums[k]` as wire k sees it, and leave the Fourier basis from the lowest bit up.
+
+    Each bit read is taken away again at its odd multiple of 2**k in `weights`. The wires that the
+    sums read are all in `chains`, where neighbours are likely to be needed one after the other.
+    The phases on parities of those wires alone are not applied, but returned.
+    """
+    weights = weights or [1 << k for k in range(len(register))]
+    owed: ParitySum = defaultdict(float)
+    stops: dict[Wires, dict[int, float]] = defaultdict(dict)
+    for k, (wire, parities) in enumerate(zip(register, sums, strict=True)):
+        halves = {group: _half_angle(c, k) for group, c in parities.items()}
+        earlier = sum(_half_angle(-weight, k) for weight in weights[:k])
+        _phase(builder, sum(halves.values()) + halves.pop((), 0) + earlier + math.pi / 2, wire)
+        for group, half in halves.items():
+            owed[group] += half
+            if abs(math.sin(half)) > 1e-12:
+                stops[group][k] = -half
+            else:
+                for member in (wire, *group):
+                    _phase(builder, half, member)
+    offset = _visit(builder, register, stops, chains)
+    _read_out(builder, register, weights, offset)
+    return owed
+
+
+def _half_angle(amount: float, k: int) -> float:
+    """The phase `amount` / 2**(k + 1) turns on an AND is half that on two bits and their XOR."""
+    return math.pi * math.remainder(amount / (2 << k), 2)
+
+
+def _phase(builder: Builder, angle: float, wire: Wire) -> None:
+    angle = math.remainder(angle, math.tau)
+    if abs(angle) > 1e-13:
+        builder.p(angle, wire)
+
+
+def _visit(
+    builder: Builder,
+    register: Wires,
+    stops: Mapping[Wires, Mapping[int, float]],
+    chains: Sequence[Wires],
+) -> Wires:
+    """Put each phase on its parity, and return the wires whose XOR is left on the register."""
+    used = {wire for group in stops for wire in group}
+    chains = [tuple(wire for wire in chain if wire in used) for chain in chains]
+    if len(register) < 3:
+        chains = [(wire,) for chain in chains for wire in chain]
+    sources = [wire for chain in chains for wire in chain]
+    # With differences on a chain's wires, each of its bits is the XOR of the wires up to it.
+    masks: dict[Wire, int] = {}
+    for chain in chains:
+        first = len(masks)
+        masks |= {wire: (2 << place) - 1 << first for place, wire in enumerate(chain)}
+    angles = {_xor(masks[wire] for wire in group): phases for group, phases in stops.items()}
+    groups = dict(zip(angles, stops, strict=True)) | {0: ()}
+    tour = plan_tour({mask: tuple(phases) for mask, phases in angles.items()}, len(register))
+    with builder.within(lambda: _take_differences(builder, chains)):
+        held = [0] * len(register)
+        for step, (mask, visitors) in enumerate(tour):
+            for k in visitors:
+                for place in _places(held[k] ^ mask):
+                    builder.cx(sources[place], register[k])
+                held[k] = mask
+                if step < len(tour) - 1:
+                    builder.p(angles[mask][k], register[k])
+    return groups[tour[-1].mask]
+
+
+def _xor(masks: Iterable[int]) -> int:
+    combined = 0
+    for mask in masks:
+        combined ^= mask
+    return combined
+
+
+def _places(mask: int) -> list[int]:
+    return [place for place in range(mask.bit_length()) if mask >> place & 1]
+
+
+def _take_differences(builder: Builder, chains: Sequence[Wires]) -> None:
+    for chain in chains:
+        for lower, upper in reversed(list(pairwise(chain))):
+            builder.cx(lower, upper)
+
+
+def _read_out(builder: Builder, register: Wires, weights: Sequence[int], offset: Wires) -> None:
+    """The inverse transform but for its first layer of phases, on wires all XORed with `offset`."""
+    width = len(register)
+    for j, pivot in enumerate(register):
+        builder.add(gates.SX, pivot)
+        for k in range(j + 1, width):
+            builder.cx(pivot, register[k])
+            _phase(builder, -_half_angle(-weights[j], k), register[k])
+    for wire in offset:
+        builder.cx(wire, register[0])
+    for lower, upper in pairwise(register):
+        builder.cx(lower, upper)
+    for j, wire in enumerate(register):
+        later = sum(_half_angle(-weights[j], k) for k in range(j + 1, width))
+        _phase(builder, later + math.pi / 2, wire)
+    builder.global_phase(-math.pi / 4 * width)
+
+
+def _chains(terms: Polynomial, controls: Wires) -> list[Wires]:
+    """Each factor of a product is a chain, and the words that are added whole make one more."""
+    factors = [word for monomial in terms if len(monomial) > 1 for word in words_of(monomial)]
+    whole = tuple(wire for m in terms if len(m) == 1 for wire in words_of(m)[0])
+    chain_of = {wire: -1 - place for place, wire in enumerate(controls)}
+    for number, word in enumerate([*factors, whole]):
+        for wire in word:
+            chain_of.setdefault(wire, number)
+    chains: dict[int, list[Wire]] = defaultdict(list)
+    for wire, number in chain_of.items():
+        chains[number].append(wire)
+    return [tuple(chain) for chain in reversed(chains.values())]
+
+
+def _pay(builder: Builder, owed: ParitySum) -> None:
+    shared: ParitySum = {}
+    for group, angle in owed.items():
+        if len(group) == 1 or abs(math.sin(angle)) < 1e-12:
+            for wire in group:
+                _phase(builder, angle, wire)
+        else:
+            shared[group] = math.remainder(angle, math.tau)
+    if shared:
+        builder.build(ParityPhases(tuple(shared), tuple(shared.values())))

@@ -1,0 +1,76 @@
+"""Look-ups of wide words at one Toffoli an entry, for windowed arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from qcomp.synthesis.arithmetic.staging import copy, flip
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.tasks import XorTable
+
+_LARGE = 2**9
+"""The bits in a table beyond which no other way is worth the time to try."""
+
+
+@dataclass(frozen=True)
+class LoadEntry(Task):
+    """Writes table[index] on a word at 0, up to a phase that depends on the index."""
+
+    index: Wires
+    word: Wires
+    table: tuple[int, ...]
+
+
+@contextmanager
+def loaded(builder: Builder, index: Wires, table: Sequence[int], width: int) -> Iterator[Wires]:
+    """A scratch word that holds table[index] modulo 2**width."""
+    with builder.scratch(width) as word:
+        task = LoadEntry(index, word, tuple(entry % 2**width for entry in table))
+        with builder.within(lambda: builder.build(task)):
+            yield word
+
+
+def by_two_selectors(builder: Builder, task: LoadEntry) -> None:
+    """Each half of the index picks one wire of many, and a flag is moved from entry to entry."""
+    if len(task.index) < 3:
+        raise Unsuitable
+    cut = (len(task.index) + 1) // 2
+    with (
+        _one_hot(builder, task.index[:cut]) as lows,
+        _one_hot(builder, task.index[cut:]) as highs,
+        builder.scratch(1) as flag,
+    ):
+        for row in builder.alike(range(len(highs))):
+            for column in builder.alike(range(len(lows))):
+                # One Toffoli on the XOR of two selectors ends an entry and starts the next.
+                previous = lows[column - 1 : column]
+                copy(builder, previous, (lows[column],))
+                builder.toffoli(highs[row], lows[column], flag[0], relative=True)
+                copy(builder, previous, (lows[column],))
+                flip(builder, task.word, task.table[row << cut | column], flag)
+            builder.toffoli(highs[row], lows[-1], flag[0], relative=True)
+    builder.is_best = len(task.table) * len(task.word) > _LARGE
+
+
+def as_a_table(builder: Builder, task: LoadEntry) -> None:
+    builder.build(XorTable(task.index, task.word, task.table, relative=True, from_zero=True))
+
+
+@contextmanager
+def _one_hot(builder: Builder, index: Wires) -> Iterator[Wires]:
+    """Wires of which only the one that the index numbers is 1."""
+
+    def split() -> None:
+        builder.cx(index[0], wires[1])
+        builder.cx(index[0], wires[0])
+        builder.x(wires[0])
+        for place, bit in enumerate(index[1:], 1):
+            for lower, upper in zip(wires[: 1 << place], wires[1 << place :], strict=False):
+                builder.toffoli(bit, lower, upper, relative=True)
+                builder.cx(upper, lower)
+
+    with builder.scratch(2 ** len(index)) as wires, builder.within(split):
+        yield wires

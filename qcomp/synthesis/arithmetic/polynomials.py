@@ -1,0 +1,176 @@
+"""An integer expression as a sum of coefficients times products of at most two atoms.
+
+An atom is a register, or a subexpression that is no such sum and must be computed into scratch.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import product
+from typing import TypeAlias
+
+from qcomp import limits
+from qcomp.ir.evaluation import truth_table
+from qcomp.ir.expressions import (
+    Apply,
+    Constant,
+    Expr,
+    Read,
+    apply,
+    constant,
+    postorder,
+    qubits_read,
+    read,
+)
+from qcomp.synthesis.task import Unsuitable, Wires
+
+Monomial: TypeAlias = tuple[Expr, ...]
+Polynomial: TypeAlias = dict[Monomial, int]
+BitPolynomial: TypeAlias = dict[Wires, int]
+"""The coefficient of the AND of each sorted group of wires."""
+
+_MOST_CROSS_TERMS = 4
+
+
+def polynomial(root: Expr) -> Polynomial:
+    known: dict[Expr, Polynomial] = {}
+    for part in postorder(root):
+        expanded = _expanded(part, [known[operand] for operand in part.operands])
+        known[part] = {(part,): 1} if expanded is None else expanded
+    return known[root]
+
+
+def as_expression(terms: Polynomial) -> Expr:
+    summands: list[Expr] = []
+    for monomial, coefficient in terms.items():
+        if not monomial:
+            summands.append(constant(coefficient))
+            continue
+        atoms = apply("mul", *monomial) if len(monomial) == 2 else monomial[0]
+        summands.append(atoms if coefficient == 1 else apply("mul", coefficient, atoms))
+    return apply("add", *summands) if len(summands) > 1 else (*summands, constant(0))[0]
+
+
+def total(parts: Iterable[Polynomial]) -> Polynomial:
+    terms: Polynomial = {}
+    for part in parts:
+        for monomial, coefficient in part.items():
+            terms[monomial] = terms.get(monomial, 0) + coefficient
+    return {monomial: coefficient for monomial, coefficient in terms.items() if coefficient}
+
+
+def scaled(terms: Polynomial, factor: int) -> Polynomial:
+    return {monomial: coefficient * factor for monomial, coefficient in terms.items() if factor}
+
+
+def words_of(monomial: Monomial) -> list[Wires]:
+    """The registers that a monomial multiplies; Unsuitable if it has any other atom."""
+    if not reads_only(monomial):
+        raise Unsuitable
+    return [atom.qubits for atom in monomial if isinstance(atom, Read)]
+
+
+def reads_only(monomial: Monomial) -> bool:
+    return all(isinstance(atom, Read) for atom in monomial)
+
+
+def bit_polynomial(terms: Polynomial, controls: Wires = ()) -> BitPolynomial:
+    """A polynomial in registers, times its controls, in terms of their wires."""
+    bits: BitPolynomial = {}
+    for monomial, coefficient in terms.items():
+        for chosen in product(*map(enumerate, words_of(monomial))):
+            wires = tuple(sorted({*controls, *(wire for _, wire in chosen)}))
+            bits[wires] = bits.get(wires, 0) + (coefficient << sum(place for place, _ in chosen))
+    return bits
+
+
+def bounds(value: Expr) -> tuple[int, int]:
+    """By intervals, or by enumeration where they give none."""
+    if value.range.low is not None and value.range.high is not None:
+        return value.range.low, value.range.high
+    qubits = qubits_read(value)
+    if len(qubits) > limits.TRUTH_TABLE_WIDTH:
+        raise Unsuitable
+    values = truth_table(value, qubits).values
+    return int(values.min()), int(values.max())
+
+
+def signed_digits(value: int, width: int) -> list[tuple[int, int]]:
+    """The places and signs of the fewest powers of 2 that add up to the value modulo 2**width."""
+    digits = []
+    for place in range(width):
+        if value & 1:
+            sign = 1 if place >= width - 2 or value & 2 == 0 or value == 3 else -1
+            digits.append((place, sign))
+            value -= sign
+        value >>= 1
+    return digits
+
+
+def _expanded(part: Expr, operands: list[Polynomial]) -> Polynomial | None:
+    if not part.range.is_integer:
+        return None
+    if part.range.low is not None and part.range.low == part.range.high:
+        return scaled({(): 1}, part.range.low)
+    if isinstance(part, Read):
+        return _bits(part.qubits, 2) if len(set(part.qubits)) < len(part.qubits) else None
+    if all(terms.keys() <= {()} for terms in operands):
+        return scaled({(): 1}, int(truth_table(part, ()).values[0]))
+    if not isinstance(part, Apply):
+        return None
+    match part.operator, part.operands:
+        case "add", _:
+            return total(operands)
+        case "sub", _:
+            return total([operands[0], scaled(operands[1], -1)])
+        case "neg", _:
+            return scaled(operands[0], -1)
+        case "invert", _:
+            return total([scaled(operands[0], -1), {(): -1}])
+        case "mul", (first, second):
+            return _product(first, second, *operands)
+        case "shl", (_, Constant(value=int(count))) if count >= 0:
+            return scaled(operands[0], 1 << count)
+        case "pow", (base, Constant(value=int(power))) if power > 0:
+            return _power(base, operands[0], power)
+        case "popcount", (Read(qubits=qubits),):
+            return _bits(qubits, 1)
+        case operator, (Read(qubits=qubits), Constant(value=int(number))):
+            kept = _slice(operator, qubits, number)
+            return None if kept is None else polynomial(read(kept))
+    return None
+
+
+def _bits(wires: Wires, radix: int) -> Polynomial:
+    return total({(read([wire]),): radix**place} for place, wire in enumerate(wires))
+
+
+def _slice(operator: str, wires: Wires, number: int) -> Wires | None:
+    if operator == "shr" and number >= 0:
+        return wires[number:]
+    if operator == "and" and number >= 0 and (number + 1).bit_count() == 1:
+        return wires[: number.bit_length()]
+    if operator in ("floordiv", "mod") and number > 0 and number.bit_count() == 1:
+        cut = number.bit_length() - 1
+        return wires[:cut] if operator == "mod" else wires[cut:]
+    return None
+
+
+def _product(first: Expr, second: Expr, left: Polynomial, right: Polynomial) -> Polynomial:
+    if left.keys() <= {()}:
+        return scaled(right, left.get((), 0))
+    if right.keys() <= {()}:
+        return scaled(left, right.get((), 0))
+    if max(map(len, left)) > 1 or len(left) > _MOST_CROSS_TERMS:
+        left = {(first,): 1}
+    if max(map(len, right)) > 1 or len(left) * len(right) > _MOST_CROSS_TERMS:
+        right = {(second,): 1}
+    return total({(*a, *b): x * y} for a, x in left.items() for b, y in right.items())
+
+
+def _power(base: Expr, terms: Polynomial, power: int) -> Polynomial:
+    if power <= 2:
+        return _product(base, base, terms, terms) if power == 2 else terms
+    if power % 2:
+        return {(apply("pow", base, power - 1), base): 1}
+    return {(apply("pow", base, power // 2),) * 2: 1}

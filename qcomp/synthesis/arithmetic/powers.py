@@ -1,0 +1,148 @@
+"""Multiplication by a power, as one multiplication for each bit of the exponent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+
+from qcomp.ir.expressions import constant
+from qcomp.synthesis.arithmetic.exponents import Factors, merge_bits
+from qcomp.synthesis.arithmetic.modular import residue_wires
+from qcomp.synthesis.arithmetic.polynomials import polynomial, words_of
+from qcomp.synthesis.arithmetic.staging import conjunction, flip, staged
+from qcomp.synthesis.arithmetic.sums import add
+from qcomp.synthesis.builder import PLENTY, Builder
+from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.tasks import MultiplyByPower, XorTable
+
+_SIMULABLE_WIDTH = 14
+"""Up to this width a simulator may run the circuit, and each further qubit doubles its work."""
+
+_WIDEST_MERGED = 64
+_WIDEST_FIRST_WINDOW = 6
+
+
+@dataclass(frozen=True)
+class MultiplyByBits(Task):
+    """target *= scale, and by factors[i] where bits[i] is 1. Right only where target < modulus.
+
+    The target has no more wires than the modulus needs.
+    """
+
+    target: Wires
+    bits: Wires
+    factors: tuple[int, ...]
+    modulus: int
+    scale: int = 1
+    is_control: bool = False
+    """There is one bit and no scale, and where that bit is 0 the target may hold anything."""
+
+
+def products_of(factors: tuple[int, ...], modulus: int, scale: int = 1) -> tuple[int, ...]:
+    """What a window of bits multiplies by, for each of its values."""
+    products = [scale % modulus]
+    for factor in factors:
+        products += [product * factor % modulus for product in products]
+    return tuple(products)
+
+
+def bit_by_bit(builder: Builder, task: MultiplyByPower) -> None:
+    modulus = task.modulus or 2 ** len(task.target)
+    if modulus <= 2:
+        return
+    target = residue_wires(task.target, modulus)
+    with ExitStack() as stack:
+        scale, factors = _factors(builder, stack, task, modulus)
+        if len(target) <= _SIMULABLE_WIDTH and not builder.settings.clifford_t:
+            stack.enter_context(_frugal(builder, len(target) + 2))
+        whole = MultiplyByBits(target, (), (), modulus, scale)
+        if task.controls:
+            _under_controls(builder, whole, factors, task.controls)
+        else:
+            _merged(builder, whole, factors, task.start)
+
+
+def modulo_a_power_of_two(builder: Builder, task: MultiplyByBits) -> None:
+    """An odd factor leaves each bit as it is and adds to those above, so the top ones go first."""
+    if task.modulus.bit_count() > 1:
+        raise Unsuitable
+    steps = [((bit,), factor) for bit, factor in zip(task.bits, task.factors, strict=True)]
+    for controls, factor in builder.alike([((), task.scale), *steps]):
+        for place in builder.alike(range(len(task.target) - 2, -1, -1)):
+            above = task.target[place + 1 :]
+            add(builder, above, constant(factor >> 1), (*controls, task.target[place]))
+    builder.is_best = True
+
+
+def _factors(
+    builder: Builder, stack: ExitStack, task: MultiplyByPower, modulus: int
+) -> tuple[int, Factors]:
+    terms = polynomial(task.exponent)
+    if any(len(monomial) > 1 for monomial in terms):
+        terms = {(task.exponent,): 1}
+    scale, factors = pow(task.base, terms.pop((), 0), modulus), Factors()
+    for (atom,), coefficient in terms.items():
+        for monomial, amount in polynomial(stack.enter_context(staged(builder, atom))).items():
+            factor = pow(task.base, coefficient * amount, modulus)
+            if not monomial:
+                scale = scale * factor % modulus
+            for wire in words_of(monomial)[0] if monomial else ():
+                factors[wire] = factors.get(wire, 1) * factor % modulus
+                factor = factor * factor % modulus
+    return scale, {wire: factor for wire, factor in factors.items() if factor != 1}
+
+
+@contextmanager
+def _frugal(builder: Builder, most: int) -> Iterator[None]:
+    """Hold back scratch that nothing limits."""
+    held_back = builder.clean - most if builder.clean > PLENTY // 2 else 0
+    builder.clean -= held_back
+    try:
+        yield
+    finally:
+        builder.clean += held_back
+
+
+def _under_controls(
+    builder: Builder, whole: MultiplyByBits, factors: Factors, controls: Wires
+) -> None:
+    steps = [((), whole.scale), *(((wire,), factor) for wire, factor in factors.items())]
+    for wires, factor in builder.alike([step for step in steps if step[1] != 1]):
+        with conjunction(builder, (*controls, *wires)) as flag:
+            builder.build(replace(whole, bits=(flag,), factors=(factor,), scale=1, is_control=True))
+
+
+def _merged(builder: Builder, whole: MultiplyByBits, factors: Factors, start: int | None) -> None:
+    scale = whole.scale
+
+    def multiply(group: Factors) -> None:
+        nonlocal scale, start
+        task = replace(whole, bits=tuple(group), factors=tuple(group.values()), scale=scale)
+        if start is not None:
+            task = _look_up_first(builder, task, start)
+        if task.bits or task.scale != 1:
+            builder.build(task)
+        scale, start = 1, None
+
+    if len(whole.target) > _WIDEST_MERGED:
+        multiply(factors)
+    else:
+        merge_bits(builder, factors, whole.modulus, len(whole.target) + 2, multiply)
+
+
+def _look_up_first(builder: Builder, task: MultiplyByBits, start: int) -> MultiplyByBits:
+    """From a known value, the first few bits choose among a few constants. Gives what is left."""
+    size = min(len(task.bits), (len(task.target) + 1) // 2, _WIDEST_FIRST_WINDOW)
+    while size > 1 and _wraps_around(task.factors[:size], task.modulus):
+        size -= 1
+    table = products_of(task.factors[:size], task.modulus, start * task.scale)
+    flip(builder, task.target, start)
+    builder.build(XorTable(task.bits[:size], task.target, table, from_zero=True))
+    return replace(task, bits=task.bits[size:], factors=task.factors[size:], scale=1)
+
+
+def _wraps_around(factors: tuple[int, ...], modulus: int) -> bool:
+    """A table that covers a whole cycle would hold the answer that order finding is to find."""
+    products = products_of(factors, modulus)
+    return {product * factors[0] % modulus for product in products} <= set(products)

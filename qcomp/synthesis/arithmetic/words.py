@@ -1,0 +1,187 @@
+"""Oracles built a word at a time, which takes less scratch than a wire for every AND."""
+
+from __future__ import annotations
+
+import math
+from contextlib import ExitStack
+from dataclasses import replace
+
+from qcomp.ir.expressions import (
+    Apply,
+    Constant,
+    Expr,
+    Lookup,
+    Read,
+    apply,
+    constant,
+    lookup,
+    postorder,
+    read,
+)
+from qcomp.synthesis.arithmetic import modular
+from qcomp.synthesis.arithmetic.division import Divide, bias
+from qcomp.synthesis.arithmetic.polynomials import bounds, polynomial
+from qcomp.synthesis.arithmetic.staging import copy, held, staged
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import AddValue, MarkWhere, XorValue
+
+_SUMS = frozenset({"add", "sub", "neg", "mul", "pow", "popcount"})
+_ARITHMETIC = _SUMS | {"floordiv", "mod", "powmod"}
+_ORDERINGS = frozenset({"lt", "le", "gt", "ge"})
+_NARROW = 2**3
+"""Comparing values below this is left to logic."""
+
+
+def as_a_sum(builder: Builder, task: XorValue) -> None:
+    if not _is_sum(task.value):
+        raise Unsuitable
+    target = _reached(task)
+    if task.from_zero:
+        builder.build(AddValue(target, task.value, None, task.controls, task.relative, True))
+        return
+    with held(builder, task.value, len(target)) as word:
+        copy(builder, word, target, task.controls, task.relative)
+
+
+def by_division(builder: Builder, task: XorValue) -> None:
+    """Divide in place, copy out the quotient or the remainder, and undo the division."""
+    operator, dividend, divisor = _division(task.value)
+    low, high = bounds(dividend)
+    width, least = divisor.bit_length(), low // divisor
+    word_width = width + max(1, (high // divisor - least).bit_length())
+    own = dividend.qubits if isinstance(dividend, Read) else ()
+    if len({*own, *task.controls}) < len(own) + len(task.controls):
+        own = ()
+    with builder.scratch(word_width - len(own)) as upper:
+        word = own + upper
+        shift = -least * divisor - bias(word, divisor)
+        start = constant(shift) if own else apply("add", dividend, shift)
+
+        def divide() -> None:
+            builder.build(AddValue(word, start, relative=True, from_zero=not own))
+            builder.build(Divide(word, divisor, relative=True))
+
+        quotient = apply("add", read(word[width:]), least) if least else read(word[width:])
+        with builder.within(divide):
+            builder.build(
+                replace(task, value=read(word[:width]) if operator == "mod" else quotient)
+            )
+
+
+def by_modular_sums(builder: Builder, task: XorValue) -> None:
+    """A remainder needs no room for the dividend if each of its terms is added modulo."""
+    operator, dividend, modulus = _division(task.value)
+    width = modulus.bit_length()
+    if operator != "mod" or builder.clean > 2 * bounds(dividend)[1].bit_length():
+        raise Unsuitable
+    if task.from_zero and len(task.target) >= width:
+        modular.bit_by_bit(builder, AddValue(task.target, dividend, modulus, task.controls))
+        return
+    with builder.scratch(width) as word:
+        addition = AddValue(word, dividend, modulus)
+        with builder.within(lambda: modular.bit_by_bit(builder, addition)):
+            copy(builder, word, task.target, task.controls, task.relative)
+
+
+def by_rewriting(builder: Builder, task: XorValue) -> None:
+    """Operators that come down to others."""
+    match task.value:
+        case Apply(operator="floordiv", operands=(a, Constant(value=int(d)))) if d < 0:
+            value: Expr = apply("floordiv", apply("neg", a), -d)
+        case Apply(operator="mod", operands=(a, Constant(value=int(d)))) if d < 0:
+            value = apply("neg", apply("mod", apply("neg", a), -d))
+        case Apply(
+            operator="powmod", operands=(Constant(value=int(base)), x, Constant(value=int(modulus)))
+        ) if modulus < 0 or math.gcd(base, modulus) > 1:
+            value = _invertible_power(base, x, modulus)
+        case _:
+            raise Unsuitable
+    builder.build(replace(task, value=value))
+
+
+def by_stages(builder: Builder, task: XorValue) -> None:
+    """Compute the arithmetic inside an expression into scratch words, then the rest from them."""
+    if _is_sum(task.value):
+        raise Unsuitable
+    with ExitStack() as stack:
+        builder.build(replace(task, value=_on_staged_words(builder, stack, task.value)))
+
+
+def mark_by_stages(builder: Builder, task: MarkWhere) -> None:
+    condition = task.condition
+    if _is_arithmetic(condition) and condition.range.high != 1:
+        condition = apply("ne", condition, 0)
+    with ExitStack() as stack:
+        builder.build(replace(task, condition=_on_staged_words(builder, stack, condition)))
+
+
+def _reached(task: XorValue) -> Wires:
+    low, high = task.value.range[1:]
+    if low is None or high is None or low < 0:
+        return task.target
+    return task.target[: max(1, high.bit_length())]
+
+
+def _is_sum(value: Expr) -> bool:
+    if not (isinstance(value, Apply) and value.operator in _SUMS and _is_arithmetic(value)):
+        return False
+    return polynomial(value) != {(value,): 1}
+
+
+def _is_arithmetic(part: Expr) -> bool:
+    if not isinstance(part, Apply) or not all(p.range.is_integer for p in (part, *part.operands)):
+        return False
+    match part.operator, part.operands:
+        case "sub", (Read(qubits=word), Constant(value=half)) if 2 * half == 2 ** len(word):
+            return False  # a signed word, as `staged` gives it
+        case "floordiv" | "mod", (_, Constant(value=int(divisor))) if divisor > 0:
+            return divisor.bit_count() > 1
+        case operator, operands if operator in _ORDERINGS:
+            return any((operand.range.high or 0) >= _NARROW for operand in operands)
+    return part.operator in _ARITHMETIC and not (part.range.low == part.range.high is not None)
+
+
+def _on_staged_words(builder: Builder, stack: ExitStack, root: Expr) -> Expr:
+    """The expression with its outermost arithmetic operands read from scratch."""
+    order, needed, new = postorder(root), set(root.operands), dict[Expr, Expr]()
+    for part in reversed(order):
+        if part in needed and _is_arithmetic(part):
+            new[part] = stack.enter_context(staged(builder, part))
+        elif part in needed:
+            needed.update(part.operands)
+    if not new:
+        raise Unsuitable
+    for part in order:
+        if part not in new and (part in needed or part is root):
+            new[part] = _with_operands(part, [new[operand] for operand in part.operands])
+    return new[root]
+
+
+def _with_operands(part: Expr, operands: list[Expr]) -> Expr:
+    if isinstance(part, Apply):
+        return apply(part.operator, *operands)
+    return lookup(part.table, operands[0]) if isinstance(part, Lookup) else part
+
+
+def _division(value: Expr) -> tuple[str, Expr, int]:
+    match value:
+        case Apply(operator="floordiv" | "mod" as operator, operands=(a, Constant(value=int(d)))):
+            if d > 0 and _is_arithmetic(value):
+                return operator, a, d
+    raise Unsuitable
+
+
+def _invertible_power(base: int, exponent: Expr, modulus: int) -> Expr:
+    """pow(base, exponent, modulus) by way of a positive modulus that is coprime to the base."""
+    if modulus < 0:
+        return apply("mod", apply("powmod", base, exponent, -modulus), modulus)
+    # From this exponent on, the power is 0 modulo the part of the modulus that shares its primes.
+    settled = modulus.bit_length()
+    shared = math.gcd(pow(base, settled, modulus), modulus)
+    rest = modulus // shared
+    power = apply("powmod", base % rest, exponent, rest)
+    late = apply("mul", shared, apply("mod", apply("mul", pow(shared, -1, rest), power), rest))
+    early = [pow(base, k, modulus) for k in range(2 ** settled.bit_length())]
+    is_early = apply("lt", exponent, settled)
+    return apply("select", is_early, lookup(early, apply("and", exponent, len(early) - 1)), late)
