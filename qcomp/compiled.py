@@ -138,7 +138,7 @@ def compile_with(
         meaning = deferred(meaning, settings.target)
     circuit = compile_program(meaning, settings, observe)
     verdict = quick_check(program._ir, circuit)
-    if verdict and verdict.status == "different":
+    if verdict is not None and verdict.status == "different":
         hint = "this is a fault in qcomp: please report it, and try another -O level meanwhile"
         raise QcompError(f"the compiled circuit is wrong: {verdict.detail}", hint=hint)
     return Compiled(program, circuit, settings)

@@ -17,6 +17,7 @@ from qcomp.compiled import Compiled
 from qcomp.diagnostics import QcompError
 from qcomp.result import Result
 from qcomp.targets.braket_device import BraketDevice, known_devices
+from qcomp.view.table import counted
 
 from . import money, records
 from .decoding import Readout
@@ -163,7 +164,7 @@ class BraketRemote:
         ]
         most_programs, most_shots = device.program_set or (1, shots)
         step = max(1, min(most_programs, most_shots // shots))
-        job_id, tasks = uuid.uuid4().hex[:12], []
+        job_id, tasks = uuid.uuid4().hex[:12], list[records.Task]()
         for start in range(0, len(runs), step):
             prefix, own = f"{self._prefix}/qcomp-{job_id}-{len(tasks)}", slice(start, start + step)
             tasks.append(
@@ -199,7 +200,8 @@ class BraketRemote:
 def _describe(report: Mapping[str, Any], count: int) -> None:
     chance = report["success_probability"]
     progress.notice(
-        f"{report['target']}: {report['qubits']} qubits, {report['two_qubit_gates']:,} two-qubit gates"
+        f"{report['target']}: {counted(report['qubits'], 'qubit')}, "
+        + counted(report["two_qubit_gates"], "two-qubit gate")
         + (f" in the first of {count} programs" if count > 1 else "")
         + (f", estimated success probability {chance:.2g}" if chance is not None else "")
     )

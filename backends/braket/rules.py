@@ -1,4 +1,4 @@
-"""A check of the very text that is about to be paid for. Neither the SDK nor its emulator sees it."""
+"""A check of the very text that is about to be paid for, which the SDK sends unread."""
 
 from __future__ import annotations
 

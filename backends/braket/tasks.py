@@ -60,10 +60,11 @@ class Follower:
         return self.status()
 
     def results(self) -> list[tuple[Mapping[str, float], Result]]:
-        """Those of the runs that succeeded. The others are reported, and none at all is an error."""
+        """Of the runs that succeeded. The others are reported, and none at all is an error."""
         with self._leaving_directions():
             self._wait()
-            found, faults = [], []
+            found: list[tuple[Mapping[str, float], Result]] = []
+            faults = []
             for task in self._job.tasks:
                 for run, reply in zip(task.runs, self._replies(task), strict=True):
                     if isinstance(reply, str):

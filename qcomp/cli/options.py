@@ -33,7 +33,8 @@ def valued(name: str, metavar: str, help: str, **more: Any) -> Any:
 
 
 # fmt: off
-File = Annotated[str, Argument(metavar="FILE", help="A .qprog or OpenQASM file, or - for standard input.")]
+File = Annotated[str, Argument(
+    metavar="FILE", help="A .qprog or OpenQASM file, or - for standard input.")]
 Defines = Annotated[list[str] | None, valued("-D", "NAME=VALUE", "Set a constant or an input.")]
 Json = Annotated[bool, flag("--json", "Print JSON.")]
 Seed = Annotated[int | None, valued("--seed", "S", "Make the random choices repeatable.", min=0)]
@@ -44,10 +45,11 @@ Basis = Annotated[str | None, valued("--basis", "G,G", "The gates to use, or cli
 Level = Annotated[int | None, valued(
     "-O", "0..3", "0 translates and routes only; 1 is quick; 2 is the default; 3 searches harder.",
     min=0, max=3)]
-MaxAncillas = Annotated[int | None, valued("--max-ancillas", "N", "The most scratch qubits.", min=0)]
+MaxAncillas = Annotated[int | None, valued(
+    "--max-ancillas", "N", "The most scratch qubits.", min=0)]
 Tolerance = Annotated[float | None, valued(
     "--tolerance", "E", "Replace a gate where the infidelity is below this (default 1e-9).", min=0)]
-Dynamic = Annotated[bool, flag("--dynamic", "Allow added mid-circuit measurement and feed-forward.")]
+Dynamic = Annotated[bool, flag("--dynamic", "May add mid-circuit measurement and feed-forward.")]
 Epsilon = Annotated[float | None, valued(
     "--epsilon", "E", "The error that all rotations share in clifford+t (default 1e-6).")]
 
@@ -77,12 +79,9 @@ def named_values(settings: list[str] | None, separator: str, example: str) -> di
 
 
 def read_input(file: str) -> Source:
-    from qcomp import limits
-    from qcomp.frontend.sources import decode_source, read_source
+    from qcomp.frontend.sources import read_source, read_stream
 
-    if file != "-":
-        return read_source(Path(file))
-    return decode_source(sys.stdin.buffer.read(limits.FILE_BYTES + 1), "<stdin>")
+    return read_stream(sys.stdin.buffer, "<stdin>") if file == "-" else read_source(Path(file))
 
 
 def load_program(file: str, defines: list[str] | None, **more: object) -> "Program":

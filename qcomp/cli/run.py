@@ -151,9 +151,8 @@ def show_results(
         show_json({"sweep": [{"inputs": point, **result.as_dict()} for point, result in runs]})
     else:
         for point, result in runs:
-            show(
-                f"{', '.join(f'{name} = {value:.6g}' for name, value in point.items())}\n{result}\n\n"
-            )
+            inputs = ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+            show(f"{inputs}\n{result}\n\n")
     if plot:
         save(plot, runs[0][1].plot)
 

@@ -208,13 +208,15 @@ _define(GPI2, "gpi2 phi", lambda phi: _rotation(_equator(phi), pi / 2), "`prx(pi
 _define_controlled(CX, "x", 1, "cnot", None)
 _define_controlled(CY, "y", 1, "cy", lambda: parse_steps("sdg 1, cx 0 1, s 1"))
 _define_controlled(CZ, "z", 1, "cz", lambda: parse_steps("h 1, cx 0 1, h 1"))
-_define_controlled(CH, "h", 1, None, lambda: parse_steps("s 1, h 1, t 1, cx 0 1, tdg 1, h 1, sdg 1"))
+_define_controlled(CH, "h", 1, None,
+                   lambda: parse_steps("s 1, h 1, t 1, cx 0 1, tdg 1, h 1, sdg 1"))
 _define_controlled(CP, "p", 1, "cphaseshift",
                    lambda a: parse_steps("p 0, cx 0 1, p 1, cx 0 1, p 1", a / 2, -a / 2, a / 2))
 _define_controlled(CRX, "rx", 1, None, lambda a: parse_steps("h 1, crz 0 1, h 1", a))
 _define_controlled(CRY, "ry", 1, None,
                    lambda a: parse_steps("ry 1, cx 0 1, ry 1, cx 0 1", a / 2, -a / 2))
-_define_controlled(CRZ, "rz", 1, None, lambda a: parse_steps("p 1, cx 0 1, p 1, cx 0 1", a / 2, -a / 2))
+_define_controlled(CRZ, "rz", 1, None,
+                   lambda a: parse_steps("p 1, cx 0 1, p 1, cx 0 1", a / 2, -a / 2))
 _define(SWAP, "swap", lambda: _iswap(1), "Exchange two qubits", braket="swap",
         steps=lambda: parse_steps("cx 0 1, cx 1 0, cx 0 1"))
 _define(ISWAP, "iswap", lambda: _iswap(1j), "Exchange, with a factor of i where the qubits differ",

@@ -125,7 +125,7 @@ def _scaled(values: Column, coefficient: Angle) -> NDArray[np.float64]:
     if values.dtype == object:
         bits = max((abs(value).bit_length() for value in values), default=0) + 64
         turns = values * coefficient.turns(bits) % 2**bits >> bits - 64
-        return turns.astype(np.float64) * (math.tau / 2**64)
+        return np.asarray(turns * (math.tau / 2**64), dtype=np.float64)
     # A 128-bit fraction of a turn: its upper word wraps as a phase does, and its lower adds little.
     upper, lower = divmod(coefficient.turns(128), 2**64)
     wrapped = (values.astype(np.uint64) * np.uint64(upper)).astype(np.int64)

@@ -115,7 +115,7 @@ def _tidied(word: Iterable[str | float]) -> Word:
     """Neighbouring phases merged, pairs cancelled, and multiples of pi/4 named."""
     merged: Word = []
     for step in word:
-        step = _EIGHTHS_OF[step] * math.pi / 4 if step in _EIGHTHS_OF else step  # type: ignore[index]
+        step = _EIGHTHS_OF[step] * math.pi / 4 if step in _EIGHTHS_OF else step
         if isinstance(step, str):
             merged.pop() if merged and merged[-1] == step else merged.append(step)
             continue

@@ -56,7 +56,7 @@ def device_from_description(description: Mapping[str, Any]) -> BraketDevice:
     target = target_from_fields(description)
     qubits = range(target.size)
     indices = {str(label): index for index, label in enumerate(target.labels)}
-    pair_error, readout_error = (description.get(f"any_{kind}") for kind in ("pair", "readout"))
+    pair_error, readout_error = (description.get(f"any_{kind}", 0) for kind in ("pair", "readout"))
     pairs = combinations(qubits, 2) if target.edges is None else target.couplings
     target = replace(
         target,

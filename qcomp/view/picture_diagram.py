@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import Any
 
 from rich.cells import cell_len
@@ -52,9 +53,9 @@ class _Canvas:
     """Lines and shapes are gathered into collections, which draw far faster than one by one."""
 
     def __init__(self, axes: Any) -> None:
-        from matplotlib import collections, patches
-
-        self.axes, self.patches, self.collections = axes, patches, collections
+        self.axes = axes
+        self.patches: Any = import_module("matplotlib.patches")
+        self.collections: Any = import_module("matplotlib.collections")
         self.lines: dict[tuple[str, float, int], list[Any]] = {}
         self.shapes: list[Any] = []
         axes.set_axis_off()
@@ -85,8 +86,8 @@ class _Canvas:
             self.text(0.4, y - 0.3, str(width), fontsize=_FONT_SIZE - 2)
 
     def column(self, column: Column, x: float, top: float) -> None:
-        for upper, lower in column.links:
-            self.line((x, top + upper), (x, top + lower))
+        for first, last in column.links:
+            self.line((x, top + first), (x, top + last))
         for glyph in column.glyphs:
             upper, lower = top + glyph.top, top + glyph.bottom
             if glyph.shape in ("box", "meter"):

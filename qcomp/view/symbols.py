@@ -18,6 +18,7 @@ Shape = Literal[
     "box", "meter", "dot", "hollow", "read", "plus", "cross", "barrier", "open", "close"
 ]
 
+_SHAPES: dict[str, Shape] = {"x": "plus", "z": "dot", "swap": "cross"}
 _GATE_LABELS = {"sdg": "S†", "tdg": "T†", "sx": "√X", "sxdg": "√X†", "id": "I", "iswap": "iSWAP"}
 
 
@@ -119,7 +120,8 @@ class Symbols:
             case nodes.Xor():
                 return f"^= {self.formula(node.value)}"
             case nodes.Add():
-                return f"{'+' if node.sign > 0 else '-'}= {self.formula(node.value)}{_mod(node.modulus)}"
+                operator = "+=" if node.sign > 0 else "-="
+                return f"{operator} {self.formula(node.value)}{_mod(node.modulus)}"
             case nodes.Multiply():
                 exponent = self.formula(node.exponent)
                 power = (
@@ -210,8 +212,7 @@ def _gate_symbol(
     kind = GATES[name]
     controls, targets = operands[: kind.control_count], operands[kind.control_count :]
     qubits = tuple(qubit for target in targets for qubit in target)
-    shapes: dict[str, Shape] = {"x": "plus", "z": "dot"} if controls else {}
-    shape = (shapes | {"swap": "cross"}).get(kind.base_name, "box")
+    shape = _SHAPES.get(kind.base_name, "box") if kind.qubit_count > 1 else "box"
     label = ""
     if shape == "box":
         label = _GATE_LABELS.get(kind.base_name, kind.base_name.upper())

@@ -76,7 +76,7 @@ class _Block:
             self.cells[row] = [left, *"─" * inner, right]
             self.cells[row][self.middle] = joint if is_linked else "─"
         for row in range(first + 1, last):
-            left, right = "┤├" if row % 2 else "││"
+            left, right = ("┤", "├") if row % 2 else ("│", "│")
             self.cells[row] = [left, *" " * inner, right]
         label = _label(glyph)
         self.write((first + last) // 2, (self.width - cell_len(label)) // 2, label)
