@@ -2,17 +2,28 @@
 
 from qcomp.synthesis import tasks
 from qcomp.synthesis.builder import Catalogue
-from qcomp.synthesis.logic import controlled, many_controls, oracles, parts, tables
+from qcomp.synthesis.logic import (
+    controlled,
+    gradients,
+    many_controls,
+    oracles,
+    parts,
+    rotations,
+    tables,
+)
 
 CONSTRUCTIONS: Catalogue = {
-    tasks.MultiX: [
-        many_controls.small_x,
-        many_controls.x_by_ladder,
-        many_controls.x_by_halves,
-        many_controls.x_by_phase,
+    tasks.MultiX: [many_controls.small_x, many_controls.relative_x, many_controls.x_as_a_sign],
+    tasks.MultiPhase: [
+        many_controls.small_phase,
+        many_controls.phase_by_gathering,
+        many_controls.phase_on_a_flag,
+        many_controls.sign_by_borrowing,
+        many_controls.phase_by_peeling,
+        gradients.with_one_guard,
+        gradients.with_two_guards,
     ],
-    tasks.MultiPhase: [many_controls.small_phase, many_controls.phase_by_rotations],
-    tasks.MultiRotation: [many_controls.rotation_by_flips],
+    tasks.MultiRotation: [rotations.by_walking, rotations.by_gathering, rotations.by_toggling],
     tasks.ControlledGate: [controlled.by_structure, parts.under_one_flag],
     tasks.Diffusion: [controlled.diffusion],
     tasks.XorValue: [

@@ -135,7 +135,7 @@ class Planner:
         return tuple(o >> 1 for o in self._graph.operands[node]) if self._is_thin(node) else (node,)
 
     def _inner(self, literal: Literal) -> list[Product]:
-        """The queries that add up to a literal. Two pairs would cost more than a wire of its own."""
+        """The queries that add up to a literal. Two pairs cost more than a wire of its own."""
         products = self._products(literal, self._is_thin(literal >> 1))
         wide = [product for product in products if len(product) > 1]
         if len(wide) > 1 or not all(map(self._is_plain_pair, wide)):

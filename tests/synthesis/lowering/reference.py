@@ -3,6 +3,7 @@
 An ensemble is a list of (classical bits, unnormalised state), one for each run of outcomes.
 """
 
+import itertools
 import math
 from collections import defaultdict
 
@@ -28,7 +29,7 @@ def run_circuit(circuit, state):
         (rows.codes >= gates.MEASURE) | (np.diff(rows.conditions, prepend=-1) != 0)
     )
     cuts = sorted({0, len(rows), *cuts, *(cuts[rows.codes[cuts] >= gates.MEASURE] + 1)})
-    for start, end in zip(cuts, cuts[1:], strict=False):
+    for start, end in itertools.pairwise(cuts):
         ensemble = [
             part
             for bits, state in ensemble
