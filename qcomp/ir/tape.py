@@ -21,7 +21,15 @@ Records: TypeAlias = NDArray[Any]
 lean_kernel = kernel_with(_nrt=False)
 """A kernel that allocates nothing, and so can do without numba's reference counts."""
 
-ROW = np.dtype([("code", "i8"), ("wires", "i8", 3), ("parameters", "f8", 3), ("condition", "i8")])
+ROW = np.dtype(
+    [
+        ("code", "i8"),
+        ("wires", "i8", 3),
+        ("parameters", "f8", 3),
+        ("condition", "i4"),
+        ("marks", "i4"),  # for a pass's own use; a new row has none
+    ]
+)
 _TOTALS = np.dtype([("size", "i8"), ("phase", "f8"), ("error", "f8")])
 
 NO_AXIS, X_AXIS, Z_AXIS, Y_AXIS = range(4)
@@ -59,6 +67,7 @@ def records_of(rows: Rows, margin: int = 0) -> Records:
     records = np.empty(margin + len(rows), ROW)
     filled = records[margin:]
     filled["code"], filled["wires"], filled["parameters"], filled["condition"] = rows.columns
+    filled["marks"] = 0
     return records
 
 
@@ -93,7 +102,7 @@ def write(tape: Tape, code: int, first: int, second: int, angle: float) -> Recor
     row = tape.rows[tape.totals["size"]]
     tape.totals["size"] += 1
     wires, parameters = row["wires"], row["parameters"]
-    row["code"], row["condition"] = code, ALWAYS
+    row["code"], row["condition"], row["marks"] = code, ALWAYS, 0
     wires[0], wires[1], wires[2] = first, second, NO_WIRE
     parameters[0], parameters[1], parameters[2] = angle, 0.0, 0.0
     return row

@@ -29,6 +29,10 @@ def _split(matrix: gates.Matrix) -> tuple[Spinor, float]:
 _FIXED_GATES = np.array(
     [np.append(*_split(gates.GATES_BY_CODE[code].matrix())) for code in range(gates.P)]
 )
+FIXED_TURNS = np.zeros(gates.P)
+FIXED_TURNS[[gates.X, gates.Y, gates.Z]] = pi
+FIXED_TURNS[[gates.S, gates.SX, gates.T]] = pi / 2, pi / 2, pi / 4
+FIXED_TURNS[[gates.SDG, gates.SXDG, gates.TDG]] = -pi / 2, -pi / 2, -pi / 4
 
 
 @lean_kernel
@@ -69,15 +73,23 @@ def spinor_of(row: Record) -> tuple[Spinor, float]:
     if code < gates.P:
         return (_FIXED_GATES[code, 0], _FIXED_GATES[code, 1]), _FIXED_GATES[code, 2].real
     theta, phi, lam = parameters[0], parameters[1], parameters[2]
-    if code == gates.P or code == gates.RZ:  # noqa: SIM109
+    if code == gates.P or code == gates.RZ:
         return (phase_factor(-theta / 2), 0j), theta / 2 if code == gates.P else 0.0
-    if code == gates.GPI or code == gates.GPI2:  # noqa: SIM109
+    if code == gates.GPI or code == gates.GPI2:
         theta, phi = pi if code == gates.GPI else pi / 2, theta
     cos, sin = math.cos(theta / 2), math.sin(theta / 2)
-    if code == gates.U or code == gates.RY:  # noqa: SIM109
+    if code == gates.U or code == gates.RY:
         mean = (phi + lam) / 2
         return (cos * phase_factor(-mean), sin * phase_factor(phi - mean)), mean
     return (complex(cos, 0.0), -1j * sin * phase_factor(phi)), pi / 2 if code == gates.GPI else 0.0
+
+
+@lean_kernel
+def turn_of(row: Record) -> tuple[float, float]:
+    """The angle and the global phase of a one-qubit gate that turns about X, Y or Z."""
+    code = row["code"]
+    angle = row["parameters"][0] if code >= gates.P else FIXED_TURNS[code]
+    return angle, angle / 2 if code <= gates.P else 0.0
 
 
 @lean_kernel

@@ -34,7 +34,6 @@ BASES = [
     "rzz,gpi,gpi2",
     "cz,rzz,rz,gpi2",
     "ryy,rx,h",
-    "cx,ry,s",
 ]
 ONE_WAY = ((0, 1), (2, 1), (0, 2))
 

@@ -31,6 +31,7 @@ from qcomp.ir.tape import (
 )
 from qcomp.passes.native.styles import NO_GATE, Style
 from qcomp.synthesis.one_qubit import (
+    FIXED_TURNS,
     ROUNDING,
     Spinor,
     argument,
@@ -116,7 +117,7 @@ def _settle_rows(
 @lean_kernel
 def _read_gate(row: Record, tape: Tape, debts: Records, style: Style, manner: Manner) -> None:
     code, wires = row["code"], row["wires"]
-    exchanges = style.carries and (code == gates.ISWAP or code == gates.SWAP)  # noqa: SIM109
+    exchanges = style.carries and (code == gates.ISWAP or code == gates.SWAP)
     for k in range(ARITY[code]):
         debt = debts[wires[k]]
         if debt["condition"] != row["condition"]:
@@ -245,8 +246,12 @@ def _write_pulse(tape: Tape, debt: Record, style: Style, theta: float, lam: floa
 
 @lean_kernel
 def _write_turn(tape: Tape, debt: Record, style: Style, angle: float) -> None:
-    if wrapped(angle, math.tau):
-        _write(tape, debt, style.turn, angle, 0.0)
+    angle, code = wrapped(angle, math.tau), style.turn
+    for named in range(gates.Z, gates.SX if style.frame_b == 0 else 0):
+        if style.names >> named & 1 and FIXED_TURNS[named] == angle:
+            code = named
+    if angle:
+        _write(tape, debt, code, angle, 0.0)
 
 
 @lean_kernel

@@ -2,7 +2,7 @@
 
 from math import pi
 
-from qcomp.ir.gates import _steps as steps
+from qcomp.ir.gates import parse_steps as steps
 from qcomp.passes.native.rewriting import Rule
 
 INTO_RZZ: dict[str, Rule] = {

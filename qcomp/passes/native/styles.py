@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qcomp.diagnostics import QcompError
 from qcomp.ir import gates
 from qcomp.ir.circuit import NO_WIRE
-from qcomp.ir.tape import X_AXIS, Y_AXIS, new_tape, write
+from qcomp.ir.tape import Y_AXIS, new_tape, write
 from qcomp.synthesis.one_qubit import (
     IDENTITY,
     Spinor,
@@ -23,13 +23,7 @@ from qcomp.synthesis.one_qubit import (
 NO_GATE = -1
 
 _STANDARD = ("p", "h", "x", "y", "z", "s", "sdg", "t", "tdg", "sx", "rx", "ry", "u")
-_FRAMES = {
-    "rz": IDENTITY,
-    "p": IDENTITY,
-    "rx": rotation(Y_AXIS, -pi / 2),
-    "ry": rotation(X_AXIS, pi / 2),
-}
-_PULSES = ("prx", "rx", "ry", "sx", "gpi2", "h", "sxdg", "s", "sdg")
+_PULSES = ("prx", "rx", "ry", "sx", "gpi2", "h", "sxdg")
 
 
 class Style(NamedTuple):
@@ -63,11 +57,10 @@ def style_of(basis: tuple[str, ...] | None, quarter_turn_rx: bool = False) -> St
         return Style(fixed, turn, general=True, carries=True)
     ways = [(turn, pulse) for turn in ("rz", "p") for pulse in _PULSES] + [("", "prx")]
     ways += [("", "gpi2")] if "gpi" in basis else []
-    ways += [(turn, pulse) for turn in ("rx", "ry") for pulse in _PULSES]
+    ways += [] if quarter_turn_rx else [("rx", "ry"), ("rx", "h")]
     for turn, pulse in ways:
-        if {turn, pulse} <= {"", *basis} and not (quarter_turn_rx and turn == "rx"):
-            if abs(_tilt(_FRAMES.get(turn, IDENTITY), pulse, pi / 2)[0] - pi / 2) < 1e-6:
-                return _with_turns(basis, turn, pulse, quarter_turn_rx)._replace(names=fixed)
+        if {turn, pulse} <= {"", *basis}:
+            return _with_turns(basis, turn, pulse, quarter_turn_rx)._replace(names=fixed)
     raise QcompError(
         f"qcomp cannot write every one-qubit gate in the basis {','.join(basis)}",
         hint="include rz,sx or rz,rx or rx,ry or h,p or u or prx or gpi,gpi2; or use clifford+t",
@@ -75,7 +68,7 @@ def style_of(basis: tuple[str, ...] | None, quarter_turn_rx: bool = False) -> St
 
 
 def _with_turns(basis: tuple[str, ...], turn: str, pulse: str, quarter_turn_rx: bool) -> Style:
-    frame = _FRAMES.get(turn, IDENTITY)
+    frame = rotation(Y_AXIS, -pi / 2) if turn == "rx" else IDENTITY
     flips = (name for name in ("x", "gpi", "prx", "rx", "ry") if name in basis)
     flip = next((name for name in flips if _tilt(frame, name, pi)[0] == pi), None)
     return Style(

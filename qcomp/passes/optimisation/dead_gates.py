@@ -1,0 +1,52 @@
+"""Drop the gates that no measurement depends on."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcomp import jit
+from qcomp.ir import gates
+from qcomp.ir.circuit import ALWAYS, Circuit
+from qcomp.ir.tape import ARITY, AXES, Z_AXIS, Record, Records, lean_kernel, records_of
+
+_NOTHING, _VALUE, _EVERYTHING = range(3)
+"""How much of a wire's state matters from here on. For its value alone, no phase does."""
+
+_PERMUTES = np.zeros(len(ARITY), dtype=np.bool_)
+_PERMUTES[[gates.X, gates.Y, gates.CX, gates.SWAP, gates.CCX, gates.RCCX, gates.CSWAP]] = True
+
+
+def drop_dead_gates(circuit: Circuit, compiled: bool) -> Circuit:
+    kept = np.ones(len(circuit.rows), dtype=np.bool_)
+    needs = np.full(circuit.width, _NOTHING)
+    jit.choose(_mark_dead, compiled)(records_of(circuit.rows), needs, kept)
+    return circuit if kept.all() else circuit.with_rows(circuit.rows[kept])
+
+
+@lean_kernel
+def _mark_dead(rows: Records, needs: NDArray[np.int64], kept: NDArray[np.bool_]) -> None:
+    for index in range(len(rows) - 1, -1, -1):
+        row = rows[index]
+        code, wire, certain = row["code"], row["wires"][0], row["condition"] == ALWAYS
+        if code == gates.BARRIER:
+            needs[wire] = _EVERYTHING
+        elif code == gates.MEASURE:
+            needs[wire] = _VALUE if certain else max(needs[wire], _VALUE)
+        elif code == gates.RESET:
+            needs[wire] = _NOTHING if certain else needs[wire]
+        else:
+            kept[index] = _matters(row, needs)
+
+
+@lean_kernel
+def _matters(row: Record, needs: NDArray[np.int64]) -> bool:
+    """If it does, update what is needed of its wires before it."""
+    code, wires = row["code"], row["wires"]
+    matters, coherent = False, not _PERMUTES[code]
+    for k in range(ARITY[code]):
+        need = needs[wires[k]]
+        matters = matters or need > (_VALUE if AXES[code, k] == Z_AXIS else _NOTHING)
+        coherent = coherent or need == _EVERYTHING
+    for k in range(ARITY[code] if matters else 0):
+        need = _EVERYTHING if coherent and AXES[code, k] != Z_AXIS else _VALUE
+        needs[wires[k]] = max(needs[wires[k]], need)
+    return matters
