@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
-from typing import NamedTuple, TypeAlias, cast
+from typing import Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Row, Rows
+
+_COUNTLESS = 2**512
+"""Larger counts are taken as this one wherever they meet a float."""
 
 
 class Tally(NamedTuple):
@@ -42,6 +47,19 @@ class Use:
 
 
 Item: TypeAlias = Row | Rows | Use
+Value = TypeVar("Value")
+
+
+class _from_parts(Generic[Value]):
+    """A cached property that reads itself on the fragments inside. It takes no recursion."""
+
+    def __init__(self, compute: Callable[[Fragment], Value]) -> None:
+        self._compute, self._name = compute, compute.__name__
+
+    def __get__(self, fragment: Fragment, owner: type) -> Value:
+        for part in fragment.parts(lambda part: self._name in vars(part)):
+            vars(part)[self._name] = self._compute(part)
+        return cast(Value, vars(fragment)[self._name])
 
 
 @dataclass(eq=False)
@@ -61,6 +79,20 @@ class Fragment:
     def uses(self) -> list[Use]:
         return [item for item in self.items if isinstance(item, Use)]
 
+    def parts(self, is_skipped: Callable[[Fragment], bool] = lambda _: False) -> list[Fragment]:
+        """This fragment and those inside it at any depth, each once and after its own parts."""
+        order: list[Fragment] = []
+        seen, stack = {self}, [(self, iter(self.uses))]
+        while stack:
+            for use in stack[-1][1]:
+                if use.fragment not in seen and not is_skipped(use.fragment):
+                    seen.add(use.fragment)
+                    stack.append((use.fragment, iter(use.fragment.uses)))
+                    break
+            else:
+                order.append(stack.pop()[0])
+        return order
+
     @cached_property
     def own_tally(self) -> Tally:
         kinds: Counter[tuple[int, float, float, float]] = Counter()
@@ -76,14 +108,14 @@ class Fragment:
                 total[i] += times * amount
         return Tally(*total)
 
-    @cached_property
+    @_from_parts
     def tally(self) -> Tally:
         total = self.own_tally
         for use in self.uses:
             total = total.plus(use.fragment.tally, use.count)
         return total
 
-    @cached_property
+    @_from_parts
     def row_count(self) -> int:
         return sum(
             item.fragment.row_count * item.count
@@ -94,7 +126,7 @@ class Fragment:
             for item in self.items
         )
 
-    @cached_property
+    @_from_parts
     def routed_cnots(self) -> float:
         """The two-qubit gates that it is expected to take on the device."""
         own = 0
@@ -103,41 +135,64 @@ class Fragment:
                 own += _CNOTS[item[0]]
             elif isinstance(item, Rows):
                 own += int(np.dot(np.bincount(item.codes, minlength=len(_CNOTS)), _CNOTS))
-        inner = sum(use.fragment.routed_cnots * min(use.count, 2**512) for use in self.uses)
+        inner = sum(use.fragment.routed_cnots * min(use.count, _COUNTLESS) for use in self.uses)
         return own * self.routing_overhead + inner
 
-    @cached_property
+    @_from_parts
     def total_phase(self) -> float:
         inner = (
-            use.fragment.total_phase * use.count * (-1 if use.inverted else 1)
+            _repeated_phase(use.fragment.total_phase, -use.count if use.inverted else use.count)
             for use in self.uses
             if use.condition == ALWAYS and use.fragment.total_phase
         )
         return math.remainder(self.phase + sum(inner), math.tau)
 
-    @cached_property
+    @_from_parts
     def total_error(self) -> float:
         errors = ((use.fragment.total_error, use.count) for use in self.uses)
-        return self.error + sum(error * count for error, count in errors if error)
+        return self.error + sum(error * min(count, _COUNTLESS) for error, count in errors if error)
 
     @cached_property
     def rows(self) -> Rows:
-        """The fragment expanded."""
-        parts: list[Rows] = []
-        for is_row, items in groupby(self.items, lambda item: isinstance(item, tuple)):
-            if is_row:
-                parts.append(Rows.of(cast(list[Row], list(items))))
-            else:
-                parts += [_expanded(i) if isinstance(i, Use) else cast(Rows, i) for i in items]
-        return Rows.joined(parts)
+        """The fragment expanded. The rows of a part are dropped once its last user has them."""
+        parts = self.parts()
+        users = Counter(use.fragment for part in parts for use in part.uses)
+        expanded: dict[Fragment, Rows] = {}
+        for part in parts:
+            expanded[part] = _joined(part, expanded)
+            for use in part.uses:
+                users[use.fragment] -= 1
+                if not users[use.fragment]:
+                    del expanded[use.fragment]
+        return expanded[self]
 
     @cached_property
     def inverse_rows(self) -> Rows:
         return self.rows.inverse()
 
 
-def _expanded(use: Use) -> Rows:
-    rows = use.fragment.inverse_rows if use.inverted else use.fragment.rows
+def _repeated_phase(phase: float, count: int) -> float:
+    return phase * count if abs(count) == 1 else float(Fraction(phase) * count % Fraction(math.tau))
+
+
+def _joined(fragment: Fragment, expanded: dict[Fragment, Rows]) -> Rows:
+    runs: list[Rows] = []
+    for is_row, items in groupby(fragment.items, lambda item: isinstance(item, tuple)):
+        if is_row:
+            runs.append(Rows.of(cast(list[Row], list(items))))
+        else:
+            runs += [
+                _placed(item, expanded[item.fragment])
+                if isinstance(item, Use)
+                else cast(Rows, item)
+                for item in items
+            ]
+    return Rows.joined(runs)
+
+
+def _placed(use: Use, rows: Rows) -> Rows:
+    if use.inverted:
+        rows = rows.inverse()
     if use.wires is not None:
         rows = rows.renamed(use.wires)
     if use.condition != ALWAYS:

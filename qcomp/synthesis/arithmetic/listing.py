@@ -8,6 +8,8 @@ from qcomp.synthesis.arithmetic import (
     fourier,
     lookups,
     modular,
+    multiplication,
+    permutations,
     powers,
     products,
     ripple,
@@ -16,6 +18,7 @@ from qcomp.synthesis.arithmetic import (
     words,
 )
 from qcomp.synthesis.builder import Catalogue
+from qcomp.synthesis.logic.parts import under_one_flag
 
 CONSTRUCTIONS: Catalogue = {
     tasks.AddValue: [
@@ -30,19 +33,21 @@ CONSTRUCTIONS: Catalogue = {
     ripple.AddWord: [
         ripple.word_by_ripple,
         ripple.word_without_scratch,
+        under_one_flag,
         borrowing.word_by_masking,
         borrowing.word_by_padding,
         borrowing.word_by_increments,
     ],
     ripple.AddConstant: [
         ripple.constant_by_ripple,
+        under_one_flag,
         borrowing.constant_by_loading,
         borrowing.constant_by_increments,
         borrowing.increment_by_borrowing,
         borrowing.increment_by_halves,
         borrowing.increment_by_cascade,
     ],
-    modular.AddResidue: [modular.with_a_flag, modular.by_reflections],
+    modular.AddResidue: [modular.with_a_flag, under_one_flag, modular.by_reflections],
     division.Divide: [division.without_restoring],
     tasks.XorValue: [
         words.as_a_sum,
@@ -55,8 +60,11 @@ CONSTRUCTIONS: Catalogue = {
     ],
     tasks.MarkWhere: [words.mark_by_stages, comparison.mark_by_kickback],
     tasks.MultiplyByPower: [powers.bit_by_bit],
-    powers.MultiplyByBits: [
-        powers.modulo_a_power_of_two,
+    permutations.Permute: [permutations.as_flips],
+    multiplication.MultiplyByBits: [
+        multiplication.modulo_a_power_of_two,
+        multiplication.by_rotating,
+        permutations.by_tables,
         windows.in_windows,
         windows.one_at_a_time,
     ],

@@ -9,8 +9,10 @@ from collections.abc import Iterable
 from itertools import product
 from typing import TypeAlias
 
+import numpy as np
+
 from qcomp import limits
-from qcomp.ir.evaluation import truth_table
+from qcomp.ir.evaluation import evaluate, truth_table
 from qcomp.ir.expressions import (
     Apply,
     Constant,
@@ -115,7 +117,9 @@ def _expanded(part: Expr, operands: list[Polynomial]) -> Polynomial | None:
     if isinstance(part, Read):
         return _bits(part.qubits, 2) if len(set(part.qubits)) < len(part.qubits) else None
     if all(terms.keys() <= {()} for terms in operands):
-        return scaled({(): 1}, int(truth_table(part, ()).values[0]))
+        # It has one value, even if it reads registers that cancel out.
+        anywhere = evaluate(part, lambda _: np.zeros(1, dtype=np.int64))
+        return scaled({(): 1}, int(anywhere.values[0]))
     if not isinstance(part, Apply):
         return None
     match part.operator, part.operands:

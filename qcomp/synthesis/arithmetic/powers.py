@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from qcomp.ir.expressions import constant
 from qcomp.synthesis.arithmetic.exponents import Factors, merge_bits
 from qcomp.synthesis.arithmetic.modular import residue_wires
+from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, fits_a_table, products_of
 from qcomp.synthesis.arithmetic.polynomials import polynomial, words_of
 from qcomp.synthesis.arithmetic.staging import conjunction, flip, staged
-from qcomp.synthesis.arithmetic.sums import add
 from qcomp.synthesis.builder import PLENTY, Builder
-from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.task import Wires
 from qcomp.synthesis.tasks import MultiplyByPower, XorTable
 
 _SIMULABLE_WIDTH = 14
@@ -21,30 +20,6 @@ _SIMULABLE_WIDTH = 14
 
 _WIDEST_MERGED = 64
 _WIDEST_FIRST_WINDOW = 6
-
-
-@dataclass(frozen=True)
-class MultiplyByBits(Task):
-    """target *= scale, and by factors[i] where bits[i] is 1. Right only where target < modulus.
-
-    The target has no more wires than the modulus needs.
-    """
-
-    target: Wires
-    bits: Wires
-    factors: tuple[int, ...]
-    modulus: int
-    scale: int = 1
-    is_control: bool = False
-    """There is one bit and no scale, and where that bit is 0 the target may hold anything."""
-
-
-def products_of(factors: tuple[int, ...], modulus: int, scale: int = 1) -> tuple[int, ...]:
-    """What a window of bits multiplies by, for each of its values."""
-    products = [scale % modulus]
-    for factor in factors:
-        products += [product * factor % modulus for product in products]
-    return tuple(products)
 
 
 def bit_by_bit(builder: Builder, task: MultiplyByPower) -> None:
@@ -61,18 +36,6 @@ def bit_by_bit(builder: Builder, task: MultiplyByPower) -> None:
             _under_controls(builder, whole, factors, task.controls)
         else:
             _merged(builder, whole, factors, task.start)
-
-
-def modulo_a_power_of_two(builder: Builder, task: MultiplyByBits) -> None:
-    """An odd factor leaves each bit as it is and adds to those above, so the top ones go first."""
-    if task.modulus.bit_count() > 1:
-        raise Unsuitable
-    steps = [((bit,), factor) for bit, factor in zip(task.bits, task.factors, strict=True)]
-    for controls, factor in builder.alike([((), task.scale), *steps]):
-        for place in builder.alike(range(len(task.target) - 2, -1, -1)):
-            above = task.target[place + 1 :]
-            add(builder, above, constant(factor >> 1), (*controls, task.target[place]))
-    builder.is_best = True
 
 
 def _factors(
@@ -128,7 +91,8 @@ def _merged(builder: Builder, whole: MultiplyByBits, factors: Factors, start: in
     if len(whole.target) > _WIDEST_MERGED:
         multiply(factors)
     else:
-        merge_bits(builder, factors, whole.modulus, len(whole.target) + 2, multiply)
+        reserved = len(whole.target) + (-1 if fits_a_table(builder, whole.modulus) else 2)
+        merge_bits(builder, factors, whole.modulus, reserved + 1 - whole.modulus % 2, multiply)
 
 
 def _look_up_first(builder: Builder, task: MultiplyByBits, start: int) -> MultiplyByBits:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.ir import gates
-from qcomp.synthesis.arithmetic.powers import MultiplyByBits, products_of
+from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, products_of
 from qcomp.synthesis.arithmetic.products import WriteProduct, fits_fourier, lookup_cost, spreads
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable

@@ -1,0 +1,185 @@
+"""Modular multiplication and exponentiation against Python's pow."""
+
+import random
+from math import tau
+
+import pytest
+
+from qcomp.ir.expressions import apply, constant, read
+from qcomp.synthesis.arithmetic import lookups, products, windows
+from qcomp.synthesis.arithmetic.exponents import merge_bits
+from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits
+from qcomp.synthesis.builder import PLENTY
+from qcomp.synthesis.tasks import MultiplyByPower
+from tests.synthesis.arithmetic.meanings import EXACT_GATES, registers, updating
+from tests.synthesis.harness import build, check, phased, place
+
+
+def some_inputs(words, bounds, count=3):
+    """Seeded values below each bound, and the largest."""
+    generator = random.Random(0)
+    rows = [[generator.randrange(bound) for bound in bounds] for _ in range(count)]
+    rows.append([bound - 1 for bound in bounds])
+    return [sum(map(place, values, words)) for values in rows]
+
+
+def check_power(modulus, base, bits, clean=None, control_count=0, start=None, **options):
+    width = (modulus - 1).bit_length()
+    target, x, controls = registers(width, bits, control_count)
+    task = MultiplyByPower(target, base, read(x), modulus, controls, start)
+    meaning = updating(
+        target,
+        lambda y, x: y * pow(base, x, modulus) % modulus,
+        x,
+        controls=controls,
+        below=modulus,
+        start=start,
+    )
+    if start is not None:
+        options["inputs"] = [start | value << width for value in range(2**bits)]
+    elif width + bits + control_count > 8:
+        options["inputs"] = some_inputs((target, x + controls), (modulus, 2 ** len(x + controls)))
+    return check(task, meaning, clean=width + 2 if clean is None else clean, **options)
+
+
+def check_product(construction, modulus, multipliers, clean, **options):
+    width = modulus.bit_length()
+    target, source, window = registers(width, width, len(multipliers).bit_length() - 1)
+    task = products.WriteProduct(target, source, window, multipliers, modulus)
+    meaning = updating(target, lambda _, y, w: y * multipliers[w] % modulus, source, window)
+    inputs = [
+        place(y, source) | place(w, window)
+        for y in range(min(modulus, 32))
+        for w in range(len(multipliers))
+    ]
+    if modulus > 32:
+        inputs = some_inputs((source, window), (modulus, len(multipliers)))
+    return check(task, meaning, construction, clean=clean, inputs=inputs, **options)
+
+
+@pytest.mark.parametrize(
+    ("construction", "clean"),
+    [(products.in_fourier_basis, 2), (products.by_lookups, 30), (products.by_modular_sums, 1)],
+)
+@pytest.mark.parametrize(
+    ("modulus", "multipliers"),
+    [(3, (2,)), (7, (1, 3)), (13, (0, 5)), (21, (1, 2, 4, 8)), (101, (5, 97, 40, 3))],
+)
+def test_products(construction, clean, modulus, multipliers):
+    check_product(construction, modulus, multipliers, clean)
+
+
+def test_a_wide_product_by_lookups():
+    modulus = 2**66 - 5
+    check_product(products.by_lookups, modulus, (3**40, 5**28, 7**23, 1), clean=200)
+
+
+@pytest.mark.parametrize("index_width", [3, 4, 5])
+def test_two_selectors_load_each_entry(index_width):
+    index, word = registers(index_width, 7)
+    table = tuple(random.Random(1).choices(range(128), k=2**index_width))
+
+    def load_and_copy(builder, task):
+        with lookups.loaded(builder, index, table, len(word)) as entry:
+            for pair in zip(entry, word, strict=True):
+                builder.cx(*pair)
+
+    meaning = updating(word, lambda y, i: y ^ table[i], index)
+    task = lookups.LoadEntry(index, word, table)
+    check(task, meaning, load_and_copy, clean=30, inputs=range(2**index_width))
+
+
+@pytest.mark.parametrize(
+    ("modulus", "base"),
+    [(2, 1), (3, 2), (5, 2), (7, 3), (8, 3), (9, 2), (10, 3), (12, 5), (15, 7), (16, 11), (21, 2)],
+)
+def test_small_moduli(modulus, base):
+    check_power(modulus, base, 3)
+    check_power(modulus, base, 4, start=1)
+
+
+@pytest.mark.parametrize(("modulus", "base"), [(7, 3), (8, 5), (10, 3), (13, 2), (15, 7)])
+def test_a_control_that_is_off_leaves_any_value_alone(modulus, base):
+    check_power(modulus, base, 1, control_count=1)
+    check_power(modulus, base, 1, control_count=2, clean=12)
+
+
+def test_a_constant_factor_under_a_control_on_a_wide_target():
+    target, controls = registers(8, 1)
+    meaning = updating(target, lambda y: y * 10 % 67, controls=controls, below=67)
+    inputs = [0, 1, 66, 67, 127, 255, 256, 257, 256 + 40, 256 + 66]
+    task = MultiplyByPower(target, 10, constant(1), 67, controls)
+    check(task, meaning, clean=9, inputs=inputs)
+
+
+@pytest.mark.parametrize(("modulus", "base", "bits"), [(21, 2, 10), (55, 2, 12), (91, 2, 5)])
+def test_order_finding_moduli(modulus, base, bits):
+    check_power(modulus, base, bits)
+
+
+@pytest.mark.parametrize("modulus", [13, 16])
+def test_any_integer_exponent(modulus):
+    target, a, b = registers(4, 2, 2)
+    for exponent, function in [
+        (
+            apply("sub", apply("mul", 3, read(a)), apply("add", read(b), 2)),
+            lambda a, b: 3 * a - b - 2,
+        ),
+        (apply("sub", apply("mul", read(a), read(b)), 1), lambda a, b: a * b - 1),
+    ]:
+        meaning = updating(
+            target,
+            lambda y, a, b, f=function: y * pow(7, f(a, b), modulus) % modulus,
+            a,
+            b,
+            below=modulus,
+        )
+        check(MultiplyByPower(target, 7, exponent, modulus), meaning, clean=11)
+
+
+@pytest.mark.parametrize("construction", [windows.in_windows, windows.one_at_a_time])
+def test_windows(construction):
+    target, x = registers(4, 3)
+    meaning = updating(target, lambda y, x: 3 * y * pow(2, x, 11) % 11, x, below=11)
+    check(MultiplyByBits(target, x, (2, 4, 5), 11, 3), meaning, construction, clean=6)
+
+
+@pytest.mark.parametrize(
+    ("modulus", "base", "bits"), [(7, 2, 7), (11, 3, 8), (29, 7, 8), (23, 2, 13), (5, 4, 3)]
+)
+@pytest.mark.parametrize("spare", [0, 1, 4])
+def test_merging_bits_keeps_the_product(modulus, base, bits, spare):
+    """Phases in proportion to the logarithms of the factors stand in for multiplications."""
+    order = next(k for k in range(1, modulus) if pow(base, k, modulus) == 1)
+    logarithm = {pow(base, k, modulus): k for k in range(order)}
+    x, groups = tuple(range(bits)), []
+
+    def by_phases(builder, task):
+        def multiply(group):
+            groups.append(group)
+            for wire, factor in group.items():
+                builder.p(tau * logarithm[factor] / order, wire)
+
+        merge_bits(builder, {i: pow(base, 2**i, modulus) for i in x}, modulus, 0, multiply)
+
+    meaning = phased(lambda index: tau * index / order)
+    check(MultiplyByBits((), x, (), modulus), meaning, by_phases, clean=spare)
+    assert sum(map(len, groups)) < bits
+
+
+def test_clifford_t_powers_have_no_rotations():
+    for clean in (6, 40):
+        built = check_power(13, 2, 2, clean=clean, settings=EXACT_GATES)
+        assert built.fragment.tally.rotations == 0
+
+
+def test_a_wide_power():
+    check_power(2**24 - 3, 5, 4, clean=80)
+
+
+@pytest.mark.parametrize("modulus", [21, 55, 221, 799, 4087])
+def test_unlimited_scratch_is_not_spent_at_simulable_sizes(modulus):
+    width = modulus.bit_length()
+    target, x = registers(width, 2 * width)
+    task = MultiplyByPower(target, 2, read(x), modulus, start=1)
+    assert build(task, clean=PLENTY).scratch <= width + 2
