@@ -121,6 +121,13 @@ class Graph:
         uses.update(operand >> 1 for node in self.cone(roots) for operand in self.operands[node])
         return uses
 
+    def inner_ands(self, roots: Sequence[Literal]) -> set[int]:
+        """The ANDs whose only use is as an operand of another AND."""
+        uses = self.use_counts(roots)
+        ands = (node for node in uses if self.kinds[node] is Kind.AND)
+        operands = (operand for node in ands for operand in self.operands[node])
+        return {part >> 1 for part in operands if self.is_and(part) and uses[part >> 1] == 1}
+
     def conjuncts(self, literal: Literal) -> list[Literal]:
         """Literals whose AND is this one, none of them an AND."""
         found, seen, pending = list[Literal](), {TRUE}, [literal]

@@ -14,6 +14,7 @@ from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.logic import cubes
 from qcomp.synthesis.logic.blasting import bit_tables, low_bits
 from qcomp.synthesis.logic.cubes import Cube
+from qcomp.synthesis.logic.factoring import factored
 from qcomp.synthesis.logic.graph import Graph, Kind, Literal
 from qcomp.synthesis.logic.networks import as_signs, onto_wires, write_network
 from qcomp.synthesis.logic.tables import xor_cubes, xor_word
@@ -25,6 +26,8 @@ Oracle: TypeAlias = XorValue | MarkWhere
 _WIDEST_RESYNTHESIS = 12
 _MOST_CUBES = 4096
 _WIDEST_WINDOW = 3
+_ROUNDS = (0, 0, 6, 40)
+"""Of minimising a formula, at each level."""
 
 
 def by_graph(builder: Builder, task: Oracle) -> None:
@@ -36,7 +39,7 @@ def by_graph(builder: Builder, task: Oracle) -> None:
             _write_cubes(builder, task, [(cube, word)])
             builder.is_best = True
             return
-    _write_graph(builder, task, graph, bits)
+    _write_graph(builder, task, graph, factored(graph, bits, _ROUNDS[builder.settings.level]))
     builder.is_best = not task.controls and Kind.AND not in map(
         graph.kinds.__getitem__, graph.cone(bits)
     )

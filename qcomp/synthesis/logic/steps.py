@@ -5,6 +5,7 @@ A node that is used once is folded into its user wherever that costs no gates, w
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -27,19 +28,12 @@ def chained(
     The last link of an AND that is XORed into a root may have `top` operands.
     """
     uses, new = graph.use_counts(roots), Graph()
-    cone = graph.cone(roots)
-    merged = {
-        operand >> 1
-        for node in cone
-        if graph.kinds[node] is Kind.AND
-        for operand in graph.operands[node]
-        if graph.is_and(operand) and uses[operand >> 1] == 1
-    }
+    merged = graph.inner_ands(roots)
     tops = {term >> 1 for root in roots for term in _terms(graph, root) if uses[term >> 1] == 1}
     literals, factors = {0: 0}, dict[int, list[Literal]]()
-    for node in cone:
+    for node in graph.cone(roots):
         parts: list[Literal] = []
-        for operand in graph.operands[node]:
+        for operand in sorted(graph.operands[node], key=lambda part: part >> 1 not in merged):
             parts += factors.pop(operand >> 1, None) or [literals[operand >> 1] ^ operand & 1]
         if node in graph.wires:
             literals[node] = new.input(graph.wires[node])
@@ -102,9 +96,11 @@ class Planner:
     def _sum(self, literal: Literal, is_own: bool, framed: bool) -> Sum:
         frames: dict[tuple[int, ...], dict[Product, int]] = {}
         products: list[Product] = []
-        for product in self._products(literal, is_own):
+        terms = self._products(literal, is_own)
+        shares = Counter(factor >> 1 for term in terms if len(term) == 2 for factor in term)
+        for product in terms:
             if len(product) == 2 and framed:
-                self._add_to_frame(frames, *product)
+                self._add_to_frame(frames, product, shares)
             else:
                 products.append(product)
         plain = []
@@ -118,14 +114,17 @@ class Planner:
         return Sum([Frame(outer, queries) for outer, queries in kept], plain)
 
     def _add_to_frame(
-        self, frames: dict[tuple[int, ...], dict[Product, int]], first: Literal, second: Literal
+        self, frames: dict[tuple[int, ...], dict[Product, int]], pair: Product, shares: Counter[int]
     ) -> None:
-        def cost(pair: tuple[Literal, Literal]) -> tuple[int, int]:
-            outer = self._outer(pair[0])
-            folded = any(len(query) == 2 for query in self._inner(pair[1]))
-            return 2 * len(outer) * (outer not in frames) - folded, -self._uses[pair[0] >> 1]
+        """The outer control is read twice, but once a frame, however many products share it."""
 
-        control, other = min((first, second), (second, first), key=cost)
+        def cost(order: Product) -> tuple[float, int]:
+            outer = self._outer(order[0])
+            reads = 0 if outer in frames else 2 * len(outer) / shares[order[0] >> 1]
+            is_folded = any(len(query) == 2 for query in self._inner(order[1]))
+            return reads + len(self._outer(order[1])) - is_folded / 2, self._depths[order[0] >> 1]
+
+        control, other = min(pair, pair[::-1], key=cost)
         queries = frames.setdefault(self._outer(control), {})
         for query in self._inner(other):
             queries[query] = queries.get(query, 0) ^ (WHERE_CLEAR if control & 1 else WHERE_SET)
