@@ -59,13 +59,20 @@ class Nesting:
                 self.pay_for_walk(node.outer, 4)
                 return (*node.outer, *node.body, *nodes.inverse(node.outer))
             case nodes.Scratch():
-                qubits, body = dict.fromkeys(node.qubits), []
-                for part in node.body:
-                    is_scratch = isinstance(part, nodes.Scratch)
-                    qubits |= dict.fromkeys(part.qubits if isinstance(part, nodes.Scratch) else ())
-                    body += part.blocks[0] if is_scratch else [part]
-                return (replace(node, qubits=tuple(qubits), body=tuple(body)),)
+                return (_with_inner_scratch(node),)
         return (node,)
+
+
+def _with_inner_scratch(node: nodes.Scratch) -> Node:
+    qubits = dict.fromkeys(node.qubits)
+    body: list[Node] = []
+    for part in node.body:
+        if isinstance(part, nodes.Scratch):
+            qubits |= dict.fromkeys(part.qubits)
+            body += part.body
+        else:
+            body.append(part)
+    return replace(node, qubits=tuple(qubits), body=tuple(body))
 
 
 def check_unitary(block: Block, place: str, hint: str | None = None) -> None:

@@ -210,7 +210,7 @@ class Evaluator:
 
     def _slice(self, node: syntax.Slice, scope: Scope) -> Value:
         subject = self.value(node.subject, scope)
-        bounds = [bound and self.value(bound, scope) for bound in node.bounds]
+        bounds = [self.value(bound, scope) if bound else None for bound in node.bounds]
         return indexing.part(self.arithmetic, subject, bounds)
 
     def _call(self, node: syntax.Call, scope: Scope) -> Value:

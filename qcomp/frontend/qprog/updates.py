@@ -24,8 +24,11 @@ def update(evaluator: Evaluator, node: syntax.Update, scope: Scope) -> list[node
     try:
         if node.symbol == "*=":
             factor = evaluator.modulo(node.value, scope, modulus)
-            base, exponent = _as_power(_operand(evaluator, factor, target), modulus, stated)
-            made: nodes.Node = nodes.Multiply(target, base, exponent, stated, span=node.span)
+            base, exponent = _as_power(_operand(evaluator, factor, target), modulus)
+            _check_invertible(base, modulus, node.modulus is not None)
+            made: nodes.Node = nodes.Multiply(
+                target, base % modulus, exponent, stated, span=node.span
+            )
         else:
             value = _operand(evaluator, evaluator.value(node.value, scope), target)
             made = _sum(
@@ -75,28 +78,30 @@ def _operand(evaluator: Evaluator, value: Value, target: nodes.Qubits) -> int | 
     return number
 
 
-def _as_power(factor: int | Expr, modulus: int, stated: int | None) -> tuple[int, Expr]:
-    match factor if isinstance(factor, int) else (operator_of(factor), *factor.operands):
-        case int(base):
-            exponent: Expr = constant(1)
-        case "powmod", Constant(value=int(base)), exponent, Constant(value=int(own_modulus)):
-            if own_modulus % modulus:
-                raise QcompError(
-                    f"the power is modulo {shown(own_modulus)}, "
-                    f"but the multiplication is modulo {shown(modulus)}",
-                    hint="write `y *= pow(c, x, N) mod N`, with the same N twice",
-                )
-        case "pow", Constant(value=int(base)), exponent:
-            pass
-        case _:
+def _as_power(factor: int | Expr, modulus: int) -> tuple[int, Expr]:
+    if isinstance(factor, int):
+        return factor, constant(1)
+    match operator_of(factor), factor.operands:
+        case "pow", [Constant(value=int(base)), exponent]:
+            return base, exponent
+        case "powmod", [Constant(value=int(base)), exponent, Constant(value=int(own_modulus))]:
+            if own_modulus % modulus == 0:
+                return base, exponent
             raise QcompError(
-                "a register can only be multiplied by a constant, or by `pow(c, x, N)`",
-                hint="for a product of registers, write `product += a * b`",
+                f"the power is modulo {shown(own_modulus)}, "
+                f"but the multiplication is modulo {shown(modulus)}",
+                hint="write `y *= pow(c, x, N) mod N`, with the same N twice",
             )
+    raise QcompError(
+        "a register can only be multiplied by a constant, or by `pow(c, x, N)`",
+        hint="for a product of registers, write `product += a * b`",
+    )
+
+
+def _check_invertible(base: int, modulus: int, is_stated: bool) -> None:
     if (common := math.gcd(base, modulus)) > 1:
-        needs = f"coprime to {shown(modulus)}" if stated else "odd"
+        needs = f"coprime to {shown(modulus)}" if is_stated else "odd"
         raise QcompError(
             f"multiplying by {shown(base)} cannot be undone: the factor must be {needs}",
-            notes=(f"both are multiples of {shown(common)}",) if stated else (),
+            notes=(f"both are multiples of {shown(common)}",) if is_stated else (),
         )
-    return base % modulus, exponent

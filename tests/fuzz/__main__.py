@@ -1,0 +1,7 @@
+"""The long run: python -m tests.fuzz --programs N --mutations M --seed S"""
+
+import sys
+
+from tests.fuzz.campaign import main
+
+sys.exit(main())

@@ -1,0 +1,153 @@
+"""One generated program, run and compiled by qcomp and held to the plain interpreter."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import combinations
+from random import Random
+
+import numpy as np
+
+import qcomp
+from tests.fuzz import machine
+from tests.fuzz.emitted import Emitted
+from tests.fuzz.interpreter import Interpreter
+from tests.fuzz.programs import INPUTS, MODULAR, Generator
+from tests.fuzz.syntax import Statement, written
+
+_ENTANGLERS = ["cx", "cx", "cz", "cz", "ecr", "iswap", "rzz", "rxx"]
+_ONE_QUBIT_SETS = ["u", "rz,sx,x", "rz,sx", "rx,rz", "ry,rz", "p,h", "prx", "gpi,gpi2", "rx,ry"]
+_DOES_NOT_FIT = re.compile(r"needs [\d,]+ (connected )?qubits")
+
+CHECKED, UNFIT, TOO_LARGE = "compiled and checked", "too wide for its device", "too large to check"
+
+
+@dataclass(frozen=True)
+class Case:
+    statements: tuple[Statement, ...]
+    modulus: int | None
+    options: dict
+    binds_inputs: bool
+    """Whether inputs get their values before compiling, or only in the compiled text."""
+
+    def __str__(self):
+        return f"{written(self.statements)}# compiled with {self.options}"
+
+
+def case_of(seed):
+    random = Random(seed)
+    generator = Generator(random)
+    statements = tuple(generator.program())
+    width = sum(int(s.parts[0]) for s in statements if s.kind == "qubit")
+    return Case(statements, generator.modulus, _options(random, width), random.random() < 0.3)
+
+
+def _options(random, width):
+    options = {"level": random.choice([0, 1, 2, 2, 2, 3]), "seed": random.randrange(9)}
+    options["tolerance"] = random.choice([0, 1e-9])
+    if random.random() < 0.1:
+        options["dynamic"] = True
+    basis = [random.choice(_ENTANGLERS), *random.choice(_ONE_QUBIT_SETS).split(",")]
+    size = min(12, width + random.choice([1, 3, 4, 5, 6]))
+    if random.random() < 0.4:
+        return options | {"max_ancillas": size - width, "basis": random.choice([None, None, basis])}
+    target = {"name": "random", "qubits": size, "basis": basis}
+    if random.random() < 0.85:
+        target |= {"edges": _edges(random, size), "directed": random.random() < 0.2}
+    if "dynamic" not in options and random.random() < 0.15:
+        target["feed_forward"] = False
+    return options | {"target": target}
+
+
+def _edges(random, size):
+    reach = random.choice([1, 1, size])
+    edges = {(random.randrange(max(0, end - reach), end), end) for end in range(1, size)}
+    edges |= {pair for pair in combinations(range(size), 2) if random.random() < 0.06}
+    return [random.sample(edge, 2) for edge in sorted(edges)]
+
+
+def check(case):
+    """Raises if qcomp is wrong. Otherwise says how far the check got."""
+    text = written(case.statements)
+    inputs = INPUTS if "input " in text else {}
+    program = qcomp.parse(text, inputs)
+    meaning = Interpreter(case.statements, inputs)
+    try:
+        names, expected = meaning.distribution()
+        result = qcomp.run(program, exact=True)
+        assert list(program.results) == names, f"the results are {list(program.results)}"
+        found = {tuple(outcome.values.values()): outcome.probability for outcome in result.outcomes}
+        _assert_close(found, expected, 1e-8, "the simulator")
+        unbound = program if case.binds_inputs or not inputs else qcomp.parse(text)
+        emitted = Emitted(qcomp.compile(unbound, **case.options).qasm(), inputs)
+        _check_legal(emitted, case.options)
+        if meaning.measures:
+            _assert_close(emitted.distribution(names), expected, _slack(case), "the compiled text")
+        else:
+            _check_unitary(emitted, meaning, case)
+    except machine.TooLarge:
+        return TOO_LARGE
+    except qcomp.QcompError as error:
+        lacks_feed_forward = case.options.get("target", {}).get("feed_forward") is False
+        if _DOES_NOT_FIT.search(str(error)) or (
+            lacks_feed_forward and "feed-forward" in str(error)
+        ):
+            return UNFIT
+        raise
+    return CHECKED
+
+
+def _slack(case):
+    """A gate of infidelity 1e-9 may be off by about its square root."""
+    return 1e-3 if case.options["tolerance"] else 1e-6
+
+
+def _check_legal(emitted, options):
+    target = options.get("target", {})
+    basis = target.get("basis", options.get("basis"))
+    emitted.check_runs_on(basis, target.get("edges"), target.get("directed", False))
+
+
+def _assert_close(found, expected, tolerance, subject):
+    for key in sorted({*found, *expected}):
+        got, wanted = found.get(key, 0), expected.get(key, 0)
+        assert abs(got - wanted) < tolerance, f"{subject} gives P{key} = {got}, not {wanted}"
+
+
+def _check_unitary(emitted, meaning, case):
+    size = 2**meaning.top_width
+    state = np.random.default_rng(size).normal(size=(size, 2)) @ [1, 1j]
+    if case.modulus:
+        state[np.arange(size) >> meaning.registers[MODULAR][0] >= case.modulus] = 0
+    state /= np.linalg.norm(state)
+    expected = meaning.final_state(state)
+    finals = emitted.final_state(state, meaning.registers)
+    fidelity = sum(abs(np.vdot(expected, final)) ** 2 for final in finals)
+    assert 1 - fidelity < _slack(case) ** 2, f"the compiled text has a fidelity of {fidelity}"
+
+
+def shrunk(case, fails):
+    """The case with as many statements taken out as `fails` still holds without."""
+    while smaller := next(filter(fails, _simpler(case)), None):
+        case = smaller
+    return case
+
+
+def _simpler(case):
+    for statements in _without_one(case.statements):
+        yield replace(case, statements=statements)
+    if case.options.keys() & {"target", "basis"}:
+        kept = {name: case.options[name] for name in case.options.keys() - {"target", "basis"}}
+        yield replace(case, options=dict(sorted(kept.items())))
+
+
+def _without_one(statements):
+    for position, statement in reversed(list(enumerate(statements))):
+        before, after = statements[:position], statements[position + 1 :]
+        # Without one half of its pair, a write to scratch would make the program invalid.
+        if statement.kind == "update" and re.fullmatch(r"s\d+", statement.parts[0]):
+            continue
+        yield before + after
+        for which, block in enumerate(statement.blocks):
+            for smaller in _without_one(block):
+                blocks = (*statement.blocks[:which], smaller, *statement.blocks[which + 1 :])
+                yield (*before, replace(statement, blocks=blocks), *after)

@@ -1,0 +1,269 @@
+"""What a generated program means, by the language's definition and Python's own `eval`."""
+
+import math
+import re
+from functools import lru_cache
+
+import numpy as np
+
+from tests.fuzz import machine, matrices
+from tests.fuzz.syntax import Statement, as_python, as_qprog
+
+FIRST_BIT = 32
+"""Classical bit i is wire FIRST_BIT + i."""
+
+_MATH = "pi tau sin cos tan asin acos atan exp log log2 sqrt floor ceil gcd"
+BUILTINS = {name: getattr(math, name) for name in _MATH.split()} | {
+    "bit_length": lambda n: int(n).bit_length(),
+    "popcount": lambda n: int(n).bit_count(),
+    "parity": lambda n: int(n).bit_count() % 2,
+    "dot": lambda a, b: (a & b).bit_count() % 2,
+}
+
+
+class Register(int):
+    """The integer on some wires when all the wires together spell `whole`."""
+
+    def __new__(cls, wires, whole=0):
+        self = super().__new__(cls, sum((whole >> w & 1) << i for i, w in enumerate(wires)))
+        self.wires, self.whole = tuple(wires), whole
+        return self
+
+    def __len__(self):
+        return len(self.wires)
+
+    def __getitem__(self, key):
+        return Register(
+            self.wires[key] if isinstance(key, slice) else [self.wires[key]], self.whole
+        )
+
+    def __matmul__(self, high):
+        return Register(self.wires + high.wires, self.whole)
+
+
+@lru_cache(maxsize=4096)
+def _compiled(text):
+    return compile(as_python(text), "<expression>", "eval")
+
+
+def value(text, names):
+    return eval(_compiled(text), names)
+
+
+def function(text, names):
+    """The expression's values at an array of basis states, given the classical bits."""
+    names = dict(names)
+    read = {
+        n: names[n].wires for n in re.findall(r"\w+", text) if isinstance(names.get(n), Register)
+    }
+    mask, known = sum({1 << wire for wires in read.values() for wire in wires}), {}
+
+    def at(whole):
+        if whole not in known:
+            names.update({name: Register(wires, whole) for name, wires in read.items()})
+            known[whole] = value(text, names)
+        return known[whole]
+
+    return lambda indices, bits: [at((i | bits << FIRST_BIT) & mask) for i in indices.tolist()]
+
+
+def _occupied(state):
+    return np.flatnonzero(np.abs(state) > 1e-12)
+
+
+class Interpreter:
+    """Turns statements into the machine's steps. With `undo`, into those of their inverse."""
+
+    def __init__(self, statements, inputs):
+        self.inputs, self.registers, self.results, self.gates = inputs, {}, {}, {}
+        self.measures, self.bit_count = False, 0
+        self.top_width = sum(int(s.parts[0]) for s in statements if s.kind == "qubit")
+        self.width = self._next_scratch = self.top_width
+        self._top = dict(BUILTINS)
+        self.steps = [step for s in statements for step in self._statement(s, self._top, False)]
+
+    def final_state(self, state):
+        """For a program that does not measure."""
+        padded = np.zeros(2**self.width, dtype=complex)
+        padded[: len(state)] = state
+        ((_, final),) = machine.run(self.steps, [(0, padded)])
+        assert np.linalg.norm(final[len(state) :]) < 1e-9, "the scratch is not back at 0"
+        return final[: len(state)]
+
+    def distribution(self):
+        """The names of a run's results, and the probability of each joint value."""
+        start = np.zeros(2**self.width, dtype=complex)
+        start[0] = 1
+        branches = machine.run(self.steps, [(0, start)])
+        if self.measures:
+            return list(self.results), machine.distribution(branches, self.results.values())
+        pairs = [(qubit, qubit) for qubit in range(self.top_width)]
+        return list(self.registers), machine.distribution(branches, self.registers.values(), pairs)
+
+    def _block(self, statements, names, undo):
+        names, first_free = dict(names), self._next_scratch
+        parts = [self._statement(statement, names, undo) for statement in statements]
+        self._next_scratch = first_free
+        return [step for part in (parts[::-1] if undo else parts) for step in part]
+
+    def _statement(self, statement, names, undo):
+        rule = getattr(self, f"_{statement.kind}")
+        return rule(names, undo, *statement.parts, *statement.blocks) or []
+
+    def _const(self, names, undo, name, text):
+        names[name] = value(text, names)
+
+    def _input(self, names, undo, name):
+        names[name] = self.inputs[name]
+
+    def _fn(self, names, undo, name, parameters, text):
+        names[name] = value(f"lambda {parameters}: {text}", names)
+
+    def _gate(self, names, undo, name, parameters, operands, body):
+        self.gates[name] = (re.findall(r"\w+", f"{parameters} {operands}"), body)
+
+    def _qubit(self, names, undo, width, name):
+        first = sum(map(len, self.registers.values()))
+        self.registers[name] = range(first, first + int(width))
+        names[name] = Register(self.registers[name])
+
+    def _scratch(self, names, undo, width, name):
+        names[name] = Register(range(self._next_scratch, self._next_scratch + int(width)))
+        self._next_scratch += int(width)
+        self.width = max(self.width, self._next_scratch)
+
+    def _bit(self, names, undo, width, name):
+        bits = self._new_bits(int(width), name if names is self._top else None)
+        names[name] = Register([FIRST_BIT + bit for bit in bits])
+
+    def _new_bits(self, width, result):
+        self.bit_count += width
+        bits = range(self.bit_count - width, self.bit_count)
+        if result:
+            self.results[result] = bits
+        return bits
+
+    def _call(self, names, undo, name, arguments, operands):
+        formals, body = self.gates[name]
+        actuals = value(f"[{arguments}] + [{operands}]", names)
+        return self._block(body, self._top | dict(zip(formals, actuals, strict=True)), undo)
+
+    def _apply(self, names, undo, name, arguments, operands):
+        gate, angles = matrices.GATES[name.lower()], function(f"[{arguments}]", names)
+        registers = [register.wires for register in value(f"[{operands}]", names)]
+
+        def step(bits, state):
+            matrix = gate(*angles(np.zeros(1, dtype=int), bits)[0])
+            if len(matrix) == 2:
+                rows = [(qubit,) for wires in registers for qubit in wires]
+            else:
+                count = max(map(len, registers))
+                rows = [[wires[i % len(wires)] for wires in registers] for i in range(count)]
+            for row in rows[::-1] if undo else rows:
+                state = machine.applied(matrix.conj().T if undo else matrix, row, state)
+            return [(bits, state)]
+
+        return [step]
+
+    def _transform(self, names, undo, name, arguments, operands):
+        qubits = [qubit for register in value(f"[{operands}]", names) for qubit in register.wires]
+        size = 2 ** len(qubits)
+        makers = {
+            "qft": lambda **options: matrices.fourier(len(qubits), **options),
+            "iqft": lambda **options: matrices.fourier(len(qubits), **options).conj().T,
+            "diffuse": lambda: np.full((size, size), 2 / size) - np.eye(size),
+            "unitary": np.array,
+            "prepare": matrices.with_first_column,
+        }
+        matrix = value(f"maker({arguments})", names | {"maker": makers[name]})
+        return [machine.gate(matrix.conj().T if undo else matrix, qubits)]
+
+    def _update(self, names, undo, target, symbol, text, modulus=None):
+        wires = value(target, names).wires
+        size = int(modulus) if modulus else 2 ** len(wires)
+        change = {
+            "^=": lambda y, e: y ^ e,
+            "+=": lambda y, e: y - e if undo else y + e,
+            "-=": lambda y, e: y + e if undo else y - e,
+            "*=": lambda y, e: y * pow(e, -1 if undo else 1, size),
+        }[symbol]
+        operand, others = function(text, names), ~sum(1 << wire for wire in wires)
+
+        def step(bits, state):
+            indices, result = _occupied(state), np.zeros_like(state)
+            for index, e in zip(indices.tolist(), operand(indices, bits), strict=True):
+                old = Register(wires, index)
+                assert old < size, "a register is over its modulus"
+                new = change(old, e) % size
+                moved = sum((new >> place & 1) << wire for place, wire in enumerate(wires))
+                result[index & others | moved] = state[index]
+            return [(bits, result)]
+
+        return [step]
+
+    def _phase(self, names, undo, text):
+        angle = function(text, names)
+
+        def step(bits, state):
+            indices, result = _occupied(state), np.zeros_like(state)
+            angles = np.array(angle(indices, bits), dtype=float)
+            result[indices] = state[indices] * np.exp((-1j if undo else 1j) * angles)
+            return [(bits, result)]
+
+        return [step]
+
+    def _mark(self, names, undo, text):
+        return self._phase(names, undo, f"pi * bool({text})")
+
+    def _if(self, names, undo, text, body, otherwise=()):
+        condition = function(f"bool({text})", names)
+        arms = [self._block(block, names, undo) for block in (body, otherwise)]
+
+        def step(bits, state):
+            indices, chosen = _occupied(state), np.zeros_like(state)
+            holds = np.array(condition(indices, bits), dtype=bool)
+            if holds.all() or not holds.any():
+                return machine.run(arms[not holds.all()], [(bits, state)])
+            chosen[indices[holds]] = state[indices[holds]]
+            ((_, first),) = machine.run(arms[0], [(bits, chosen)])
+            ((_, second),) = machine.run(arms[1], [(bits, state - chosen)])
+            return [(bits, first + second)]
+
+        return [step]
+
+    def _choose(self, names, undo, text, body, otherwise=()):
+        """An `if` on constants."""
+        return self._block(body if value(text, names) else otherwise, names, undo)
+
+    def _else_if(self, names, undo, text, second_text, body, second_body, otherwise):
+        rest = Statement("if", "", (second_text,), (second_body, otherwise))
+        return self._if(names, undo, text, body, (rest,))
+
+    def _for(self, names, undo, variable, text, body):
+        rounds = [self._block(body, names | {variable: item}, undo) for item in value(text, names)]
+        return [step for steps in (rounds[::-1] if undo else rounds) for step in steps]
+
+    def _repeat(self, names, undo, text, body):
+        return self._for(names, undo, "_", f"range({text})", body)
+
+    def _inverse(self, names, undo, body):
+        return self._block(body, names, not undo)
+
+    def _within(self, names, undo, outer, body):
+        steps = self._block(outer, names, False) + self._block(body, names, undo)
+        return steps + self._block(outer, names, True)
+
+    def _measure(self, names, undo, operand, destination=None):
+        self.measures = True
+        qubits = value(operand, names).wires
+        if destination:
+            bits = [wire - FIRST_BIT for wire in value(destination, names).wires]
+        else:
+            bits = self._new_bits(len(qubits), as_qprog(operand))
+        return [machine.measure(*pair) for pair in zip(qubits, bits, strict=True)]
+
+    def _reset(self, names, undo, operand):
+        return [machine.reset(qubit) for qubit in value(operand, names).wires]
+
+    def _barrier(self, names, undo, operands):
+        return []

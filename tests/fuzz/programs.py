@@ -1,0 +1,408 @@
+"""Random valid programs that use every statement of the language."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tests.fuzz.expressions import Expressions
+from tests.fuzz.syntax import Statement, joined
+
+MODULAR = "w"
+"""This register stays below the program's modulus, so only modular statements change it."""
+INPUTS = {"theta": 0.7}
+
+# fmt: off
+_GATES = {
+    1: ["id", "x", "X", "y", "z", "h", "h", "H", "s", "sdg", "t", "tdg", "sx", "sxdg", "p a",
+        "rx a", "ry a", "ry a", "rz a", "u a a a", "r k", "b j k"],
+    2: ["cx", "cx", "CNOT", "cy", "cz", "ch", "cp a", "crx a", "cry a", "crz a", "swap", "iswap",
+        "rxx a", "ryy a", "rzz a", "cr k", "cb j k"],
+    3: ["ccx", "toffoli", "ccz", "cswap", "fredkin"],
+}
+_DIAGONAL = {"id", "z", "s", "sdg", "t", "tdg", "p", "rz", "r", "b", "cz", "cp", "crz", "rzz", "cr",
+             "cb", "ccz"}
+_ANGLES = ["pi", "pi / 2", "-pi / 4", "3 * pi / 2", "2 * pi", "0", "0.3", "-1.1", "2.5", "7"]
+# fmt: on
+_MOST_SCRATCH = 3
+
+
+@dataclass(frozen=True)
+class Place:
+    """What a statement may use."""
+
+    qubits: dict
+    """The width of each register in scope."""
+    bits: dict
+    frozen: frozenset = frozenset()
+    """The (name, index) pairs that must keep their values."""
+    constants: tuple = ()
+    may_measure: bool = False
+    scratch: int = 0
+    depth: int = 2
+
+    def wires(self, excluded=()):
+        pairs = ((name, i) for name, width in self.qubits.items() for i in range(width))
+        return [pair for pair in pairs if pair not in excluded]
+
+    def inner(self, frozen=(), **changes):
+        return replace(self, frozen=self.frozen | set(frozen), depth=self.depth - 1, **changes)
+
+
+class NoRoom(Exception):
+    """Too few qubits are free for the statement that was drawn."""
+
+
+class Generator:
+    def __init__(self, random):
+        self.random = random
+        self.modulus = random.choice([None, None, None, 3, 4, 5, 7])
+        self.has_input, self.has_f = random.random() < 0.15, False
+        self._gates, self._name_count = [], 0
+
+    def program(self):
+        random = self.random
+        qubits = {
+            name: random.choice([1, 2, 2, 3]) for name in ("a", "x", "θ")[: random.randint(1, 3)]
+        }
+        if self.modulus:
+            qubits = dict(list(qubits.items())[:2]) | {MODULAR: (self.modulus - 1).bit_length()}
+        measures = random.random() < 0.45
+        bits = {"m": random.randint(1, 3)} if measures and random.random() < 0.7 else {}
+        frozen = frozenset((MODULAR, i) for i in range(qubits.get(MODULAR, 0)))
+        place = Place(qubits, bits, frozen, ("K",), measures)
+        statements = self._declarations()
+        for kind, widths in (("qubit", qubits), ("bit", bits)):
+            statements += [_declaration(kind, width, name) for name, width in widths.items()]
+        if measures:
+            statements += self._openings(place)
+        statements += self._block(place, random.randint(1, 5))
+        return statements + (self._closing(place) if measures else [])
+
+    def _declarations(self):
+        random = self.random
+        statements = [Statement("const", "const {} = {}", ("K", str(random.randint(0, 4))))]
+        if self.has_input:
+            statements.append(Statement("input", "input {}", ("theta",)))
+        if random.random() < 0.3:
+            body = random.choice(
+                ["u * k % 5", "u + k if u > 1 else -u", "u if k < 1 else f(u + 1, k // 2)"]
+            )
+            statements.append(Statement("fn", "fn {}({}) = {}", ("f", "u, k", body)))
+            self.has_f = True
+        return statements + [self._gate() for _ in range(random.choice([0, 0, 1, 2]))]
+
+    def _gate(self):
+        name, widths = (
+            self._name("g"),
+            [self.random.randint(1, 2) for _ in range(self.random.randint(1, 2))],
+        )
+        operands = dict(zip(("c", "d"), widths, strict=False))
+        body = self._block(Place(operands, {}, constants=("k", "K"), depth=1, scratch=2), 2)
+        if self.random.random() < 0.25:
+            again = Statement("call", "{}({}) {}", (name, "k - 2", ", ".join(operands)))
+            body += (Statement("choose", "if {} {}", ("k > 1",), ((again,),)),)
+        self._gates.append((name, widths))
+        return Statement("gate", "gate {}({}) {} {}", (name, "k", ", ".join(operands)), (body,))
+
+    def _openings(self, place):
+        for name, width in place.qubits.items():
+            if name == MODULAR:
+                yield _update(name, "^=", str(self.random.randrange(self.modulus)))
+            elif self.random.random() < 0.2:
+                yield _gate_statement("transform", "prepare", self._amplitudes(width), name)
+            elif self.random.random() < 0.8:
+                yield _gate_statement(
+                    "apply", *self.random.choice([("h", ""), ("ry", "1.1")]), name
+                )
+        if place.bits:
+            yield from self._measurement(replace(place, frozen=frozenset()))
+
+    def _closing(self, place):
+        names = [name for name in place.qubits if self.random.random() < 0.7] or ["a"]
+        turns = [
+            _gate_statement("apply", "rx", "0.9", n) for n in names if self.random.random() < 0.6
+        ]
+        operands = [self.random.choice([name, name, f"{name}[0]"]) for name in names]
+        return turns + [Statement("measure", "measure {}", (operand,)) for operand in operands]
+
+    def _block(self, place, count=None):
+        rules = [self._standard_gate] * 5 + [self._write] * 4 + [self._oracle] * 3
+        rules += [self._transform] * 2 + [self._multiply, self._barrier]
+        rules += [self._call] * 2 * bool(self._gates) + [self._modular] * 3 * (
+            MODULAR in place.qubits
+        )
+        rules += [self._measurement, self._reset] * place.may_measure
+        if place.depth > 0:
+            rules += [self._if] * 4 + [self._for, self._repeat, self._inverse, self._within]
+            rules += [self._scratch] * 2 + [self._reflection]
+        statements = []
+        for _ in range(count or self.random.randint(1, 2)):
+            for _attempt in range(5):
+                try:
+                    statements += self.random.choice(rules)(place)
+                    break
+                except NoRoom:
+                    continue
+        return tuple(statements)
+
+    def _name(self, prefix):
+        self._name_count += 1
+        return f"{prefix}{self._name_count}"
+
+    def _pick(self, free, width=None):
+        """Takes wires out of `free`: mostly a run within one register."""
+        random = self.random
+        width = width or random.randint(1, 3)
+        if not free:
+            raise NoRoom
+        start = random.randrange(len(free))
+        run = [pair for pair in free[max(0, start - width + 1) :] if pair[0] == free[start][0]]
+        picked = (
+            random.sample(free, min(width, len(free))) if random.random() < 0.2 else run[:width]
+        )
+        for pair in picked:
+            free.remove(pair)
+        return picked[::-1] if random.random() < 0.1 else picked
+
+    def _exactly(self, free, width):
+        picked = []
+        while len(picked) < width:
+            picked += self._pick(free, width - len(picked))
+        return picked
+
+    def _expression(self, place, kind, excluded=(), bits_only=False):
+        """Its text, and the qubits that it may read."""
+        read = set()
+
+        def register():
+            free = [] if bits_only else place.wires(excluded)
+            if place.bits and (not free or self.random.random() < 0.15):
+                return _operand(self._pick([("m", i) for i in range(place.bits["m"])]), place.bits)
+            read.update(picked := self._pick(free))
+            return _operand(picked, place.qubits)
+
+        maker = Expressions(self.random, register, place.constants, self.has_f)
+        return maker.text(kind, self.random.choice([0, 1, 1, 1, 2, 2])), read
+
+    def _argument(self, place, kind):
+        random = self.random
+        reads_bits = place.bits and random.random() < 0.3
+        if kind == "j":
+            return str(random.randint(-1, 1))
+        if kind == "k":
+            return "m + 1" if reads_bits else str(random.randint(1, 4))
+        if reads_bits:
+            return self._expression(place, "f", bits_only=True)[0]
+        if self.has_input and random.random() < 0.5:
+            return random.choice(["theta", "-theta / 2", "2 * theta + pi / 4"])
+        return random.choice([*_ANGLES, *(f"0.4 * {name}" for name in place.constants)])
+
+    def _standard_gate(self, place):
+        count = self.random.choice([1, 1, 2, 2, 3])
+        name, *kinds = self.random.choice(_GATES[count]).split()
+        free = place.wires(() if name in _DIAGONAL else place.frozen)
+        width = self.random.choice([1, 1, 2])
+        picks = [self._exactly(free, self.random.choice([1, width])) for _ in range(count)]
+        if name in ("cx", "cry") and self.random.random() < 0.5:
+            picks[0] = self._exactly(place.wires(picks[1]), 1)
+        operands = ", ".join(_operand(picked, place.qubits) for picked in picks)
+        arguments = ", ".join(self._argument(place, kind) for kind in kinds)
+        return [_gate_statement("apply", name, arguments, operands)]
+
+    def _transform(self, place):
+        random, picked = self.random, self._pick(place.wires(place.frozen))
+        size = 2 ** len(picked)
+        options = [
+            "",
+            "",
+            "sign=-1",
+            f"cutoff={random.randint(1, 3)}",
+            f"modulus={random.randint(1, size)}",
+        ]
+        name = random.choice(["qft", "qft", "iqft", "diffuse", "unitary"])
+        arguments = random.choice(options) if name.endswith("qft") else ""
+        if name == "unitary":
+            draw = np.random.default_rng(random.getrandbits(32))
+            matrix = np.linalg.qr(draw.normal(size=(size, size, 2)) @ [1, 1j])[0]
+            sparse = np.eye(size)[draw.permutation(size)] * draw.choice([1, -1, 1j], size)
+            arguments = str(random.choice([matrix, sparse]).tolist())
+        return [_gate_statement("transform", name, arguments, _operand(picked, place.qubits))]
+
+    def _amplitudes(self, width):
+        choices = self.random.choice([["0", "1"], ["0", "1", "-2", "0.5"], ["0", "1", "2j", "-1"]])
+        amplitudes = [self.random.choice(choices) for _ in range(2**width)]
+        amplitudes[self.random.randrange(2**width)] = "1"
+        return f"[{', '.join(amplitudes)}]"
+
+    def _reflection(self, place):
+        """The one use of `prepare` on any state whose meaning the language fixes."""
+        picked = self._pick(place.wires(place.frozen))
+        operand = _operand(picked, place.qubits)
+        prepare = _gate_statement("transform", "prepare", self._amplitudes(len(picked)), operand)
+        undo = Statement("inverse", "inverse {}", (), ((prepare,),))
+        return [_within((undo,), (Statement("mark", "mark {}", (f"{operand} == 0",)),))]
+
+    def _write(self, place):
+        target = self._pick(place.wires(place.frozen))
+        text = self._expression(place, "i", target)[0] if self.random.random() < 0.85 else "K - 7"
+        return [
+            _update(
+                _operand(target, place.qubits), self.random.choice(["^=", "^=", "+=", "-="]), text
+            )
+        ]
+
+    def _multiply(self, place):
+        target = self._pick(place.wires(place.frozen))
+        factor = self._factor(place, target, 2 ** len(target))
+        return [_update(_operand(target, place.qubits), "*=", factor)]
+
+    def _factor(self, place, target, modulus):
+        base = self.random.choice([c for c in range(-3, 12) if math.gcd(c, modulus) == 1])
+        if self.random.random() < 0.5:
+            return str(base)
+        return f"pow({base}, {self._expression(place, 'i', target)[0]}, {modulus})"
+
+    def _modular(self, place):
+        target = [(MODULAR, i) for i in range(place.qubits[MODULAR])]
+        if (MODULAR, None) in place.frozen:
+            raise NoRoom
+        symbol = self.random.choice(["+=", "-=", "*="])
+        if symbol == "*=":
+            text = self._factor(place, target, self.modulus)
+        else:
+            text = self.random.choice([self._expression(place, "i", target)[0], "K + 1"])
+        return [Statement("update", "{} {} {} mod {}", (MODULAR, symbol, text, str(self.modulus)))]
+
+    def _oracle(self, place):
+        if self.random.random() < 0.5:
+            return [Statement("mark", "mark {}", (self._expression(place, "c")[0],))]
+        text = self._expression(place, "f")[0] if self.random.random() < 0.85 else "0.8"
+        if self.has_input and self.random.random() < 0.5:
+            text = f"theta * ({text})"
+        return [Statement("phase", "phase({})", (text,))]
+
+    def _call(self, place):
+        (name, widths), free = self.random.choice(self._gates), place.wires(place.frozen)
+        operands = ", ".join(_operand(self._exactly(free, width), place.qubits) for width in widths)
+        argument = self.random.choice(["0", "3", *place.constants])
+        return [Statement("call", "{}({}) {}", (name, argument, operands))]
+
+    def _barrier(self, place):
+        operands = self.random.choice(["", self.random.choice(list(place.qubits))])
+        return [Statement("barrier", "barrier {}", (operands,))]
+
+    def _measurement(self, place):
+        if not place.bits:
+            raise NoRoom
+        bits = self._pick([("m", i) for i in range(place.bits["m"])], min(3, len(place.wires())))
+        operands = (
+            _operand(self._exactly(place.wires(), len(bits)), place.qubits),
+            _operand(bits, place.bits),
+        )
+        return [Statement("measure", "measure {} -> {}", operands)]
+
+    def _reset(self, place):
+        picked = self._pick(place.wires(place.frozen), 1)
+        return [Statement("reset", "reset {}", (_operand(picked, place.qubits),))]
+
+    def _if(self, place):
+        random = self.random
+        if random.random() < 0.1:
+            test = f"{random.choice(place.constants)} % 2"
+            return [Statement("choose", "if {} {}", (test,), (self._block(place.inner()),))]
+        bits_only = bool(place.bits) and random.random() < 0.6
+        tests = [
+            self._expression(place, "c", bits_only=bits_only)
+            for _ in range(random.choice([1, 1, 1, 2]))
+        ]
+        inner = place.inner(
+            _held(tests[0][1] | tests[-1][1]), may_measure=place.may_measure and bits_only
+        )
+        kind, form, arms = "if", "if {} {}", 1
+        if len(tests) == 2:
+            kind, form, arms = "else_if", "if {0} {2} else if {1} {3}\nelse {4}", 3
+        elif random.random() < 0.4:
+            form, arms = "if {} {} else {}", 2
+        blocks = tuple(self._block(inner) for _ in range(arms))
+        return [Statement(kind, form, tuple(text for text, _ in tests), blocks)]
+
+    def _for(self, place):
+        name = self._name("i")
+        values = self.random.choice(
+            ["range(2)", "[3, 1]", "range(K, 2)", "[v * v for v in [1, 2]]"]
+        )
+        body = self._block(place.inner(constants=(*place.constants, name)))
+        return [Statement("for", "for {} in {} {}", (name, values), (body,))]
+
+    def _repeat(self, place):
+        count = str(self.random.choice([0, 1, 2, 2, 3]))
+        return [Statement("repeat", "repeat {} {}", (count,), (self._block(place.inner()),))]
+
+    def _inverse(self, place):
+        return [
+            Statement("inverse", "inverse {}", (), (self._block(place.inner(may_measure=False)),))
+        ]
+
+    def _within(self, place):
+        inner = place.inner(may_measure=False)
+        return [_within(self._block(inner, 1), self._block(inner))]
+
+    def _scratch(self, place):
+        name, width = self._name("s"), self.random.randint(1, 2)
+        if place.scratch + width > _MOST_SCRATCH:
+            raise NoRoom
+        text, read = self._expression(place, "i")
+        held = _held(read | {(name, i) for i in range(width)})
+        inner = place.inner(
+            held,
+            qubits=place.qubits | {name: width},
+            scratch=place.scratch + width,
+            may_measure=False,
+        )
+        body = self._block(inner)
+        if self.random.random() < 0.5:
+            use = [_within((_update(name, self.random.choice(["^=", "+="]), text),), body)]
+        else:
+            use = [_update(name, "+=", text), *body, _update(name, "-=", text)]
+        declaration = Statement("scratch", "qubit[{}] {}", (str(width), name))
+        return [Statement("choose", "if {} {}", ("true",), ((declaration, *use),))]
+
+
+def _held(read):
+    """The wires to freeze. The modular register is always frozen to others, so it has a mark."""
+    return read | ({(MODULAR, None)} if any(name == MODULAR for name, _ in read) else set())
+
+
+def _operand(wires, widths):
+    runs = []
+    for name, index in wires:
+        if runs and runs[-1][0] == name and runs[-1][2] == index:
+            runs[-1][2] += 1
+        else:
+            runs.append([name, index, index + 1])
+    return joined([_run(name, start, stop, widths[name]) for name, start, stop in runs])
+
+
+def _run(name, start, stop, width):
+    if stop - start == width:
+        return name
+    if stop - start == 1:
+        return f"{name}[{start if stop < width else -1}]"
+    return f"{name}[{start or ''}:{stop if stop < width else ''}]"
+
+
+def _declaration(kind, width, name):
+    return Statement(kind, kind + "[{}] {}", (str(width), name))
+
+
+def _gate_statement(kind, name, arguments, operands):
+    return Statement(kind, "{}({}) {}" if arguments else "{}{} {}", (name, arguments, operands))
+
+
+def _update(target, symbol, text):
+    return Statement("update", "{} {} {}", (target, symbol, text))
+
+
+def _within(outer, body):
+    return Statement("within", "within {} apply {}", (), (outer, body))

@@ -1,0 +1,38 @@
+"""Generated programs as data. An expression is text that both languages read but for joins."""
+
+from dataclasses import dataclass
+
+_TO_PYTHON = {"⟦": "(", "⟧": ")", "++": "@", "true": "True", "false": "False", "π": "pi"}
+
+
+@dataclass(frozen=True)
+class Statement:
+    kind: str
+    """Names the interpreter's rule."""
+    form: str
+    """The statement's text, with a {} for each of `parts` and then a {} for each of `blocks`."""
+    parts: tuple[str, ...] = ()
+    blocks: tuple[tuple["Statement", ...], ...] = ()
+
+
+def joined(parts):
+    """Python's `@` stands in for `++`, and needs brackets to bind as tightly."""
+    return f"⟦{' ++ '.join(parts)}⟧" if len(parts) > 1 else parts[0]
+
+
+def as_python(text):
+    for ours, theirs in _TO_PYTHON.items():
+        text = text.replace(ours, theirs)
+    return text
+
+
+def as_qprog(text):
+    return text.replace("⟦", "").replace("⟧", "")
+
+
+def written(statements, indent=""):
+    lines = []
+    for statement in statements:
+        blocks = [f"{{\n{written(block, indent + '    ')}{indent}}}" for block in statement.blocks]
+        lines.append(f"{indent}{statement.form.format(*map(as_qprog, statement.parts), *blocks)}\n")
+    return "".join(lines)
