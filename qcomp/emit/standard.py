@@ -89,7 +89,9 @@ def _gates_to_define(circuit: Circuit, settings: Settings) -> list[str]:
 
 def _definition(name: str) -> str:
     kind = gates.GATES[name]
-    operands, parameters = ["q0", "q1", "q2"][: kind.qubit_count], kind.parameter_names
+    operands = [f"q{i}" for i in range(kind.qubit_count)]
+    # Qiskit's importer binds a gate's parameters in alphabetical order, not as declared.
+    parameters = [f"a{i}" for i in range(len(kind.parameter_names))]
     spelling = Spelling(_BUILT_IN, fraction_of_pi, {name: name for name in parameters})
     if kind.decomposition:
         steps = kind.decomposition(*map(Angle.input, parameters))

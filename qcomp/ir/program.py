@@ -44,7 +44,7 @@ class Program:
 
     def declaration_of(self, input_name: str) -> Span | None:
         """Where the source declares an input."""
-        pattern = rf"\binput\b[^;\n]*?\b({re.escape(input_name)})\b"
+        pattern = rf"(?m)(?:^|;)\s*input\b[^;\n]*?\b({re.escape(input_name)})\b"
         found = re.search(pattern, self.source.text) if self.source else None
         return Span(self.source, *found.span(1)) if self.source and found else None
 

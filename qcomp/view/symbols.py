@@ -146,9 +146,10 @@ class Symbols:
         inner = list(self.of_block(body))
         busy = {qubit for symbol in inner for mark in symbol.marks for qubit in mark.qubits}
         controls = _controls(condition, negated)
-        is_plain = all(symbol.marks[0].shape != "open" for symbol in inner)
-        if controls and inner and is_plain and busy.isdisjoint(read):
-            yield from (Symbol((*symbol.marks, *controls)) for symbol in inner)
+        if controls and inner and busy.isdisjoint(read):
+            for symbol in inner:
+                is_bracket = symbol.marks[0].shape in ("open", "close")
+                yield symbol if is_bracket else Symbol((*symbol.marks, *controls))
             return
         label = f"{'unless' if negated else 'if'} {self.formula(condition)}"
         if not read and len(inner) == 1 and inner[0].marks[0].shape in ("box", "plus"):

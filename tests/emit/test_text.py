@@ -50,7 +50,7 @@ def test_angles_read_back_exactly():
 
 
 def test_names_that_openqasm_owns_are_changed_and_others_kept():
-    names = ["x", "x_", "angle", "pi", "θ", "scratch", "U", "a·b", "plain"]
+    names = ["x", "x_", "angle", "pi", "θ", "scratch", "U", "a٣", "plain"]
     declared = ", ".join(names)
     compiled = qcomp.compile(qcomp.parse(f"qubit {declared}\nx θ, x_\nmeasure {declared}"))
     text, arrays = compiled.qasm(), compiled.report()["results"]
