@@ -19,7 +19,7 @@ from qcomp.settings import Settings
 from qcomp.synthesis.builder import Builder, Workshop
 from qcomp.synthesis.one_qubit import u_angles
 from qcomp.synthesis.phases.fitting import has_zz_on_all_pairs, write_ladder
-from qcomp.synthesis.phases.ladder import Ladder, entangling_infidelity
+from qcomp.synthesis.phases.ladder import Ladder, as_rows, faintest_coupling
 
 _WORTH_WHEN_ROUTED = 2.5
 _FEWEST_NEIGHBOURS = 3
@@ -52,7 +52,7 @@ def with_ladders(circuit: Circuit, settings: Settings) -> Circuit | None:
         return None
     whole = writer.builder.fragment
     return replace(
-        paired.with_rows(without_input_pairs(rows), whole.total_phase + phases.phase, phases.error),
+        paired.with_rows(without_input_pairs(rows), whole.total_phase, phases.error),
         input_angles=tuple(writer.builder.workshop.input_angles),
         placement_hints=(*whole.hints[:2], *circuit.placement_hints),
     )
@@ -64,9 +64,8 @@ class _Phases:
     def __init__(self, circuit: Circuit, tolerance: float) -> None:
         self.input_angles, self.rows = circuit.input_angles, circuit.rows
         self._number()
-        is_small = entangling_infidelity(self.angles) < tolerance
-        is_small &= (np.abs(self.angles) < 1) & ~self.has_input
-        self.phase, self.error = 0.0, float(np.abs(self.angles[is_small]).sum() / 2)
+        is_small = (np.abs(self.angles) < faintest_coupling(tolerance)) & ~self.has_input
+        self.error = float(np.abs(self.angles[is_small]).sum() / 2)
         kept = np.ones(len(self.rows), dtype=np.bool_)
         kept[self.pair_rows[is_small[self.numbers]]] = False
         if not kept.all():
@@ -179,9 +178,7 @@ class _Writer:
             after.append(phi + (math.pi / 2 if theta else lam))
             phase += own_phase
         self.builder.global_phase(phase)
-        couplings: list[list[Parameter]] = [[] for _ in found.wires]
-        for (i, j), angle in sorted(found.couplings.items()):
-            couplings[i] += [*[0.0] * (j - i - 1 - len(couplings[i])), angle]
+        couplings = as_rows(found.couplings, len(found.wires))
         return Ladder(found.wires, found.wires, before, turns, after, couplings)
 
 

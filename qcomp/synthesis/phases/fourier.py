@@ -11,7 +11,7 @@ from qcomp.diagnostics import QcompError
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.phases.controls import flipped, gathered
 from qcomp.synthesis.phases.fitting import write_ladder
-from qcomp.synthesis.phases.ladder import Ladder, entangling_infidelity, write_moves
+from qcomp.synthesis.phases.ladder import Ladder, faintest_coupling, write_moves
 from qcomp.synthesis.phases.parities import Terms, build_terms
 from qcomp.synthesis.task import Unsuitable
 from qcomp.synthesis.tasks import ApplyMatrix, ControlledGate, FourierTransform
@@ -89,7 +89,8 @@ def as_ladder(builder: Builder, task: FourierTransform) -> None:
     if task.controls or builder.settings.level == 0:
         raise Unsuitable
     width, halves = len(task.wires), [angle / 2 for angle in _rotations(task)]
-    kept = [-half for half in halves if entangling_infidelity(half) >= builder.settings.tolerance]
+    faintest = faintest_coupling(builder.settings.tolerance)
+    kept = [-half for half in halves if abs(half) >= faintest]
     for distance, half in enumerate(halves[len(kept) :], len(kept) + 1):
         builder.fragment.error += (width - distance) * abs(half) / 2
         builder.global_phase((width - distance) * -half / 2)

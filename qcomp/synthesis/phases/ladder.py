@@ -9,13 +9,10 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from qcomp.ir import gates
 from qcomp.ir.angles import Parameter
@@ -128,17 +125,30 @@ def write_pair_by_pair(builder: Builder, ladder: Ladder) -> None:
 
 
 def write_moves(builder: Builder, sources: Sequence[int], destinations: Sequence[int]) -> None:
-    """Swaps that take what is on each source wire to its destination."""
+    for pair in swaps(sources, destinations):
+        builder.add(gates.SWAP, *pair)
+
+
+def swaps(sources: Sequence[int], destinations: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Those that take what is on each source wire to its destination."""
     bound_for = dict(zip(sources, destinations, strict=True))
     for wire in sources:
         while (other := bound_for[wire]) != wire:
-            builder.add(gates.SWAP, wire, other)
+            yield wire, other
             bound_for[wire], bound_for[other] = bound_for[other], other
 
 
-def entangling_infidelity(angles: ArrayLike) -> NDArray[np.float64]:
-    """The average gate infidelity of leaving out a phase on the parity of two qubits."""
-    return np.asarray(0.8 * np.sin(np.divide(angles, 2)) ** 2)
+def as_rows(couplings: Mapping[tuple[int, int], Parameter], size: int) -> list[list[Parameter]]:
+    """A ladder's couplings, from the phase on each two qubits i < j."""
+    rows: list[list[Parameter]] = [[] for _ in range(size)]
+    for (i, j), angle in sorted(couplings.items()):
+        rows[i] += [*[0.0] * (j - i - 1 - len(rows[i])), angle]
+    return rows
+
+
+def faintest_coupling(tolerance: float) -> float:
+    """Leaving out a phase a on a pair's parity has the average gate infidelity 0.8 sin(a/2)**2."""
+    return 2 * math.asin(math.sqrt(min(1, tolerance / 0.8)))
 
 
 def _write_phases(builder: Builder, angles: Sequence[Parameter], wires: Sequence[int]) -> None:

@@ -16,6 +16,8 @@ CONSTRUCTIONS: Catalogue = {
     parities.PhaseTerms: [
         parities.in_gray_order,
         parities.nearest_first,
+        parities.by_fitted_tour,
+        parities.as_ladder,
         parities.with_a_control_as_a_wire,
         parities.with_controls_gathered,
         parities.between_flips,

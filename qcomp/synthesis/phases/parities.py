@@ -11,8 +11,10 @@ from typing import TypeAlias
 from qcomp.ir.angles import Angle, Parameter
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.phases.controls import gathered
-from qcomp.synthesis.phases.ladder import write_moves
+from qcomp.synthesis.phases.fitting import has_zz_on_all_pairs, write_ladder
+from qcomp.synthesis.phases.ladder import Ladder, as_rows, faintest_coupling, write_moves
 from qcomp.synthesis.phases.networks import Network, gray_network, greedy_network, ones
+from qcomp.synthesis.phases.tours import fitted_tour
 from qcomp.synthesis.task import Task, Unsuitable, Wires
 from qcomp.synthesis.tasks import MultiPhase, MultiX, ParityPhases
 
@@ -20,6 +22,7 @@ Terms: TypeAlias = dict[int, Parameter]
 """The phase on each parity, by its mask. The mask 0 has the phase that every state gets."""
 
 _MOST_GREEDY_WORK = 2**17
+_MOST_TOUR_A_PARITY = 3
 _MOST_CONTROLS_TO_EXPAND = 3
 _MOST_TERMS_ONE_BY_ONE = 4
 
@@ -59,6 +62,8 @@ def build_terms(builder: Builder, wires: Wires, terms: Terms, controls: Wires = 
         elif mask & ~fixed or not mask:
             add_term(kept, mask & ~fixed, angle)
     kept = {mask: rest for mask, angle in kept.items() if (rest := _less_whole_turns(angle))}
+    if not controls and all(mask.bit_count() <= 2 for mask in kept):
+        kept = _without_faint_pairs(builder, kept)
     if kept:
         used, masks = _on_wires_used(wires, list(kept))
         builder.build(PhaseTerms(used, tuple(masks), tuple(kept.values()), controls))
@@ -87,9 +92,40 @@ def in_gray_order(builder: Builder, task: PhaseTerms) -> None:
 def nearest_first(builder: Builder, task: PhaseTerms) -> None:
     masks, width = task.wide_masks, len(task.wires)
     is_full = len(masks) == 2**width - 1 - width
-    if task.controls or is_full or (len(masks) + width) * width > _MOST_GREEDY_WORK:
+    if task.controls or is_full or _is_too_much_to_search(task):
         raise Unsuitable
     write_network(builder, task, greedy_network(masks, width))
+
+
+def by_fitted_tour(builder: Builder, task: PhaseTerms) -> None:
+    """Through every parity, which pays on a sparse device where many of them have phases."""
+    target = builder.settings.target
+    if task.controls or target is None or not builder.settings.needs_routing:
+        raise Unsuitable
+    found = fitted_tour(target, len(task.wires), _MOST_TOUR_A_PARITY * len(task.wide_masks))
+    if found is None:
+        raise Unsuitable
+    write_network(builder, task, found[0])
+    builder.fragment.routing_overhead = 1
+    builder.fragment.hints.append(tuple(zip(task.wires, found[1], strict=True)))
+
+
+def as_ladder(builder: Builder, task: PhaseTerms) -> None:
+    """For phases on pairs alone, where the device's gate or graph gives a ladder the advantage."""
+    settings, width, pairs = builder.settings, len(task.wires), task.wide_masks
+    if task.controls or any(mask.bit_count() > 2 for mask in pairs):
+        raise Unsuitable
+    is_dense = 8 * len(pairs) > width**2 and len(pairs) > width
+    suits = settings.needs_routing or _is_too_much_to_search(task)
+    if not has_zz_on_all_pairs(settings) and not (is_dense and suits):
+        raise Unsuitable
+    terms, wires = task.terms, task.wires[::-1]
+    builder.global_phase(terms.get(0, 0.0))
+    singles = [terms.get(1 << place, 0.0) for place in reversed(range(width))]
+    places = ([width - 1 - place for place in ones(mask)] for mask in pairs)
+    couplings = {(i, j): terms[mask] for mask, (j, i) in zip(pairs, places, strict=True)}
+    zeros = [0.0] * width
+    write_ladder(builder, Ladder(wires, wires, singles, zeros, zeros, as_rows(couplings, width)))
 
 
 def with_a_control_as_a_wire(builder: Builder, task: PhaseTerms) -> None:
@@ -154,6 +190,23 @@ def write_network(builder: Builder, task: PhaseTerms, network: Network) -> None:
         held[target] ^= held[control]
         builder.p(owed.pop(held[target], 0.0), wires[target])
     write_moves(builder, wires, [wires[mask.bit_length() - 1] for mask in held])
+
+
+def _is_too_much_to_search(task: PhaseTerms) -> bool:
+    return (len(task.masks) + len(task.wires)) * len(task.wires) > _MOST_GREEDY_WORK
+
+
+def _without_faint_pairs(builder: Builder, terms: Terms) -> Terms:
+    """Leaves out the two-qubit gates that the tolerance lets go."""
+    tolerance = builder.settings.tolerance if builder.settings.level else 0
+    faintest, kept = faintest_coupling(tolerance), Terms()
+    for mask, angle in terms.items():
+        if mask.bit_count() == 2 and not isinstance(angle, Angle) and abs(angle) < faintest:
+            builder.fragment.error += abs(angle) / 2
+            builder.global_phase(angle / 2)
+        else:
+            kept[mask] = angle
+    return kept
 
 
 def _less_whole_turns(angle: Parameter) -> Parameter:

@@ -38,12 +38,17 @@ class Region(NamedTuple):
         return order + waiting[::-1]
 
 
-def regions(target: Target, size: int, paths: int, seed: int) -> list[Region]:
-    """Regions of distinct shapes, on so many trial paths. There are none if the size cannot fit."""
+def adjacency(target: Target) -> list[list[int]]:
     around: list[list[int]] = [[] for _ in range(target.size)]
     for a, b in target.couplings:
         around[a].append(b)
         around[b].append(a)
+    return around
+
+
+def regions(target: Target, size: int, paths: int, seed: int) -> list[Region]:
+    """Regions of distinct shapes, on so many trial paths. There are none if the size cannot fit."""
+    around = adjacency(target)
     generator = random.Random(seed)
     found: dict[tuple[int, ...], Region] = {}
     starts = _starts(around, size, generator)
