@@ -1,0 +1,91 @@
+"""The manual's examples run, and print what it says. In an output, `...` stands for anything."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import qcomp
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(text, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, text in enumerate(
+            re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+        )
+    ]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    (tmp_path / "samples").symlink_to(ROOT / "samples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+    monkeypatch.setenv("COLUMNS", "100")
+
+
+@pytest.mark.parametrize("text", blocks("qprog"))
+def test_programs_compile_to_what_they_mean(text):
+    program = qcomp.parse(text)
+    assert qcomp.verify(program, qcomp.compile(program, level=1)).status != "different"
+
+
+@pytest.mark.parametrize("text", blocks("python"))
+def test_python_examples_run(checkout, text):
+    exec(text, {})
+
+
+@pytest.mark.parametrize("text", blocks("console"))
+def test_commands_print_what_is_shown(checkout, text):
+    for command, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", text):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        done = subprocess.run(command, shell=True, encoding="utf-8", **pipes)
+        printed = re.sub(r"qcomp: compiling kernels.*\n", "", done.stdout)
+        pattern = ".*".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", shown or "...")))
+        assert done.returncode == 0 and re.fullmatch(pattern, printed, re.DOTALL), printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_gate_reference_is_current():
+    maker = runpy.run_path(str(ROOT / "docs" / "make_gates.py"))
+    assert maker["PAGE"].read_text("utf-8") == maker["page"]()
+
+
+def test_the_example_backend_is_found_in_a_package_of_its_own(process, samples, tmp_path):
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    (tmp_path / "qcomp_aer.py").write_text(re.search(r"(?s)```python\n(.*?)```", page)[1])
+    name, target = re.search(r'(\w+) = "(qcomp_aer:\w+)"', page).groups()
+    metadata = tmp_path / "qcomp_aer-1.0.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Name: qcomp-aer\nVersion: 1.0\n")
+    (metadata / "entry_points.txt").write_text(f"[qcomp.backends]\n{name} = {target}\n")
+    done = process("run", samples / "bernstein_vazirani.qprog", "--backend", name, "--json")
+    assert b'[{"values": {"x": 53}, "count": 1000' in done.stdout, done.stderr
+
+
+def test_the_notebook_runs_and_shows_pictures(tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path))
+    notebook = NotebookClient(
+        nbformat.read(ROOT / "samples" / "tour.ipynb", 4), timeout=600
+    ).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/svg+xml" in output.get("data", {}) for output in outputs) == 3
+    assert "order 6" in outputs[-1].text
