@@ -45,5 +45,5 @@ def _compared(program: Program, circuit: Circuit) -> Verdict | None:
     bits = [bit for result in program.results for bit in result.indices]
     pairing = paired(program, lifted, (starts, ends), bits, circuit.error_bound)
     if program.measures:
-        return compare_distributions(pairing, None)
+        return compare_distributions(pairing)
     return compare_on_random_state(pairing, seed=0) if is_unitary(program) else None

@@ -24,7 +24,7 @@ DISTRIBUTIONS = "result distributions"
 _RANDOM_FRAMES = 3
 
 
-def compare_distributions(pairing: Pairing, most_terms: int) -> Verdict:
+def compare_distributions(pairing: Pairing, most_terms: int | None = None) -> Verdict:
     """The total variation distance of two distributions is at most that between their states."""
     results = pairing.source.results
     source_bits = [bit for result in results for bit in result.indices]
@@ -46,7 +46,7 @@ def compare_distributions(pairing: Pairing, most_terms: int) -> Verdict:
 
 
 def _distribution(
-    program: Program, bits: Sequence[int | None], most_terms: int
+    program: Program, bits: Sequence[int | None], most_terms: int | None
 ) -> tuple[NDArray[Any], NDArray[np.float64]]:
     """The integers that these bits spell, and their probabilities."""
     if not program.measures:
@@ -55,7 +55,7 @@ def _distribution(
     numbers = [unwritten if bit is None else bit for bit in bits]
     places = {bit: place for place, bit in enumerate(dict.fromkeys([*numbers, unwritten]))}
     joint = replace(program, results=(Register("joint", tuple(places)),), bit_count=unwritten + 1)
-    distribution = simulate(joint, shots=None, seed=0)
+    distribution = simulate(joint, shots=None, seed=0, most_terms=most_terms)
     values = gather(distribution.values["joint"], [places[bit] for bit in numbers])
     return values, distribution.probabilities
 

@@ -12,9 +12,10 @@ STEPS = 300_000
 """Statements and operators that one top-level statement may run, besides one for each character."""
 LOOP_ROUNDS = 2 * 10**6
 """Rounds of a `for` loop, times those of the loops around it."""
-DECLARED_VALUES = 2**20
-"""Qubits, bits and array elements in all."""
 
+_MOST_HEIGHT = 8 * limits.CALL_DEPTH
+"""Blocks and brackets within calls take machine stack too."""
+_STEPS_A_CALL = 24
 _TRUSTED_CALL_DEPTH = 3
 _GATES_TO_EXTRAPOLATE = 20_000
 
@@ -33,6 +34,7 @@ class Budget:
         self._declared = 0
         self._rounds = 1
         self._call_depth = 0
+        self._height = 0
         self._open_loops = 0
 
     def step(self, count: int = 1) -> None:
@@ -50,20 +52,20 @@ class Budget:
 
     def declare(self, count: int) -> None:
         self._declared += count
-        if self._declared > DECLARED_VALUES:
-            raise LimitError(
-                f"more than {DECLARED_VALUES:,} qubits, bits and array elements, the limit"
-            )
+        if self._declared > limits.LIST_LENGTH:
+            raise LimitError(f"more than {limits.LIST_LENGTH:,} bits and array elements, the limit")
 
     @contextmanager
-    def call(self) -> Iterator[None]:
-        if self._call_depth >= limits.CALL_DEPTH:
-            raise LimitError(f"calls are nested more than {limits.CALL_DEPTH} deep, the limit")
-        self._call_depth += 1
+    def call(self, height: int) -> Iterator[None]:
+        """Runs a body whose syntax is nested `height` deep."""
+        if self._call_depth >= limits.CALL_DEPTH or self._height > _MOST_HEIGHT:
+            raise LimitError(f"calls are nested {self._call_depth:,} deep, the limit")
+        self.step(_STEPS_A_CALL)
+        self._call_depth, self._height = self._call_depth + 1, self._height + height
         try:
             yield
         finally:
-            self._call_depth -= 1
+            self._call_depth, self._height = self._call_depth - 1, self._height - height
 
     @contextmanager
     def open_loop(self) -> Iterator[None]:

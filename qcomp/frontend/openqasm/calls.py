@@ -22,7 +22,8 @@ from qcomp.frontend.openqasm.evaluation import (
 from qcomp.frontend.openqasm.faults import AlreadyReported, counted, noted
 from qcomp.frontend.openqasm.library import Gate, find_gate, gate_names
 from qcomp.frontend.openqasm.storage import Qubits, Subroutine, Variable
-from qcomp.frontend.openqasm.syntax import Syntax, unsupported
+from qcomp.frontend.openqasm.syntax import Syntax
+from qcomp.frontend.openqasm.syntax_errors import unsupported
 from qcomp.frontend.openqasm.values import Number, Type
 from qcomp.frontend.suggestions import did_you_mean
 from qcomp.ir import expressions, nodes
@@ -34,7 +35,6 @@ from qcomp.ir.gates import GATES, GateKind
 Exponent: TypeAlias = int | float | Angle
 
 _MOST_REMEMBERED = 256
-_MOST_ARGUMENT_BITS = 10
 
 
 class Modifiers(NamedTuple):
@@ -153,8 +153,10 @@ def _apply_for_each_outcome(
     parts = [a if isinstance(a, Expr) else expressions.constant(a) for a in arguments]
     read = expressions.bits_read(expressions.apply("all", *parts))
     bits = sorted(context.memory.measured.intersection(read))
-    if len(bits) > _MOST_ARGUMENT_BITS:
-        raise QcompError(f"a gate's arguments may read at most {_MOST_ARGUMENT_BITS} measured bits")
+    if len(bits) > limits.ARGUMENT_BITS:
+        raise QcompError(
+            f"a gate's arguments may read at most {limits.ARGUMENT_BITS} measured bits"
+        )
     for outcome in range(2 ** len(bits)):
         pattern = sum((outcome >> place & 1) << bit for place, bit in enumerate(bits))
         known = _parameters([_given_bits(argument, pattern) for argument in arguments])
@@ -189,7 +191,9 @@ def apply(
         for wires in _paired(context, operands, 1):
             context.out.add_gate(gate.name, wires, arguments, span)
         return
+    node_count = sum(1 for _ in nodes.walk(block))
     for wires in _paired(context, operands, blocks.size(block)):
+        context.budget.step(2 * node_count)
         context.out.add(*blocks.placed(block, wires, span))
 
 
@@ -228,6 +232,8 @@ def _run_body(
     context: Context, gate: DeclaredGate, arguments: tuple[Parameter, ...], span: Span
 ) -> nodes.Block:
     if gate.body is None:
+        if diagnostic := unsupported(gate.name, span):
+            raise QcompError.of(diagnostic)
         hint = f"replace `opaque` at {gate.span} by a `gate` definition"
         raise QcompError(f"`{gate.name}` is opaque, so it cannot be compiled", hint=hint)
     is_built_in = context.library.get(gate.name) is gate
@@ -236,7 +242,7 @@ def _run_body(
         scope.names[name] = Variable(Type("float"), argument, 0, is_constant=True)
     for position, name in enumerate(gate.qubit_names):
         scope.names[name] = Qubits((position,), is_register=False)
-    with context.budget.call(), context.inside(scope, Frame(gate)):
+    with context.budget.call(gate.body.height), context.inside(scope, Frame(gate)):
         try:
             return context.collect(partial(context.run, gate.body))
         except QcompError as error:
@@ -253,6 +259,8 @@ def _modified(
     controls, exponents = modifiers.controls, list(modifiers.exponents)
     if isinstance(gate, GateKind):
         gate, controls = GATES[gate.base_name], controls + (1,) * gate.control_count
+        if exponents and isinstance(exponents[0], int) and _is_own_inverse(gate):
+            exponents[0] %= 2
         while exponents and (power := _table_power(gate, arguments, exponents[0])):
             gate, arguments = GATES[power[0]], power[1]
             del exponents[0]
@@ -262,21 +270,25 @@ def _modified(
     block = _expansion(context, gate, arguments, span)
     for exponent in exponents:
         block = powers.block_power(block, gate.qubit_count, exponent)
+        blocks.check_nesting(block)
     if controls and block:
         pattern = sum(value << place for place, value in enumerate(controls))
         condition = expressions.apply("eq", expressions.read(range(len(controls))), pattern)
         targets = range(len(controls), len(controls) + gate.qubit_count)
         body = context.collect(lambda: context.out.add(*blocks.placed(block, targets, span)))
         block = (nodes.If(condition, body),)
-    blocks.check_nesting(block)
+        blocks.check_nesting(block)
     return block
+
+
+def _is_own_inverse(gate: GateKind) -> bool:
+    return gate.inverse_name == gate.name and not gate.parameter_names
 
 
 def _table_power(
     gate: GateKind, arguments: tuple[Parameter, ...], exponent: Exponent
 ) -> tuple[str, tuple[Parameter, ...]] | None:
-    is_own_inverse = gate.inverse_name == gate.name and not gate.parameter_names
-    if exponent == 1 or (is_own_inverse and isinstance(exponent, int) and exponent % 2):
+    if exponent == 1:
         return gate.name, arguments
     if exponent == -1:
         return gate.inverse_name, gate.inverse_parameters(*arguments)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from qcomp import limits
 from qcomp.diagnostics import Diagnostic, QcompError, Span
 from qcomp.frontend.openqasm.blocks import BlockBuilder
 from qcomp.frontend.openqasm.budget import Budget
@@ -19,8 +19,6 @@ from qcomp.frontend.openqasm.values import Value
 from qcomp.ir.angles import Parameter
 from qcomp.ir.nodes import Block
 from qcomp.ir.program import Register
-
-_MOST_FAULTS = 10
 
 
 @dataclass(eq=False)
@@ -86,7 +84,7 @@ class Context:
         """Those that no declaration has taken yet."""
         self.inputs: list[str] = []
         self.outputs: list[str] = []
-        self.run = partial(run, self)
+        self._run = run
         self.globals = self.scope = Scope()
         self.frame = Frame()
         self.gates: dict[str, DeclaredGate] = {}
@@ -107,13 +105,16 @@ class Context:
         self._fault_count = 0
         self._physical: dict[int, Qubits] = {}
 
+    def run(self, statement: Syntax) -> None:
+        self.attempt(lambda: self._run(self, statement), statement.span)
+
     def attempt(self, action: Callable[[], None], span: Span) -> None:
         """Runs the statement at `span`. At the top level a fault is kept, and reading goes on."""
         is_top_level = self.scope is self.globals
         if is_top_level:
             self.budget.steps = 0
         try:
-            self.budget.step()
+            self.budget.step(2)
             action()
         except AlreadyReported:
             if not is_top_level:
@@ -128,11 +129,14 @@ class Context:
         self._fault_count += 1
         if all((kept.message, kept.hint) != (fault.message, fault.hint) for kept in self.faults):
             self.faults.append(fault)
-        if len(self.faults) == _MOST_FAULTS or self._fault_count == 10 * _MOST_FAULTS:
+        if self._fault_count == limits.REPORTED_ERRORS:
             raise Jump("end")
 
     def new_qubits(self, name: str, width: int, span: Span | None) -> tuple[int, ...]:
-        self.budget.declare(width)
+        if self.qubit_count + width > limits.PROGRAM_WIDTH:
+            raise LimitError(
+                f"the program has more than {limits.PROGRAM_WIDTH:,} qubits, the limit"
+            )
         indices = tuple(range(self.qubit_count, self.qubit_count + width))
         self.qubit_count += width
         if width:

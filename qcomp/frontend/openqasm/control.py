@@ -11,6 +11,7 @@ from functools import partial
 from qcomp import limits
 from qcomp.diagnostics import QcompError, Span
 from qcomp.frontend.openqasm import blocks, powers, values
+from qcomp.frontend.openqasm.assignment import store, value_of
 from qcomp.frontend.openqasm.context import Context, Frame, Jump, Scope
 from qcomp.frontend.openqasm.declarations import (
     allocate,
@@ -18,9 +19,7 @@ from qcomp.frontend.openqasm.declarations import (
     name_and_size,
     need_top_level,
     refuse_repeats,
-    store,
     type_of,
-    value_of,
 )
 from qcomp.frontend.openqasm.evaluation import (
     evaluate,
@@ -34,9 +33,9 @@ from qcomp.frontend.openqasm.evaluation import (
     width,
 )
 from qcomp.frontend.openqasm.faults import counted, located, noted
-from qcomp.frontend.openqasm.storage import Array, Binding, Bits, Scalar, Subroutine
+from qcomp.frontend.openqasm.storage import Array, Binding, Scalar, Subroutine
 from qcomp.frontend.openqasm.syntax import Syntax
-from qcomp.frontend.openqasm.values import Type, Value
+from qcomp.frontend.openqasm.values import Type, Value, Word
 from qcomp.ir import nodes
 from qcomp.ir.expressions import Expr
 
@@ -175,8 +174,8 @@ def _items(context: Context, iterable: Syntax) -> Sequence[Value]:
         start, end = (integer(context, part, "a loop's range") for part in (first, last))
         return inclusive_range(start, step, end)
     whole = locate(context, iterable)
-    if isinstance(whole, Bits):
-        return [context.memory.read(Bits((cell,))) for cell in whole.cells]
+    if isinstance(whole, Scalar) and isinstance(word := context.memory.read(whole), Word):
+        return [values.bit_of(word.bits, place) for place in range(word.width)]
     if isinstance(whole, Array) and isinstance(whole.items[0], Scalar):
         return [context.memory.read(item) for item in whole.items if isinstance(item, Scalar)]
     hint = "count with a range, as in `for int i in [0:3]`"
@@ -254,7 +253,7 @@ def _call(
     for parameter, argument in zip(parameters.children, arguments, strict=True):
         scope.names[_parameter_name(parameter).text] = _passed(context, scope, parameter, argument)
     frame = Frame(context.frame.gate, in_subroutine=True, branch_depth=context.memory.depth)
-    with context.budget.call(), context.inside(scope, frame):
+    with context.budget.call(body.height), context.inside(scope, frame):
         try:
             return _result(context, name, returned, body)
         except QcompError as error:

@@ -17,11 +17,13 @@ from qcomp.frontend.openqasm.storage import (
     Binding,
     Bits,
     Qubits,
+    Storage,
     Subroutine,
     Variable,
     VariableBits,
 )
-from qcomp.frontend.openqasm.syntax import Syntax, unsupported
+from qcomp.frontend.openqasm.syntax import Syntax
+from qcomp.frontend.openqasm.syntax_errors import unsupported
 from qcomp.frontend.openqasm.values import CONSTANTS, TYPE_NAMES, Type, Value, Word
 from qcomp.frontend.suggestions import did_you_mean
 
@@ -287,9 +289,21 @@ def qubits(context: Context, reference: Syntax) -> Qubits:
     return binding
 
 
+def assignable(context: Context, target: Syntax) -> Storage:
+    storage = locate(context, target)
+    if isinstance(storage, Qubits | Subroutine):
+        raise QcompError(f"`{target.span.text}` is not a classical variable", target.span)
+    if is_constant(storage):
+        raise QcompError(f"`{target.span.text}` is constant, so it cannot change", target.span)
+    return storage
+
+
 def length(binding: Binding) -> int:
     if isinstance(binding, Variable) and binding.type.name in ("int", "uint"):
         return binding.type.width or UNSIZED_WIDTH
+    if isinstance(binding, Variable) and binding.type.name == "angle":
+        hint = "keep the bits in a `bit[n] c`, and work the angle out from `uint[n](c)`"
+        raise QcompError("qcomp does not support the bits of an `angle`", hint=hint)
     if isinstance(binding, Variable | Subroutine):
         raise QcompError("only registers, arrays and integers can be indexed")
     return len(_parts(binding))

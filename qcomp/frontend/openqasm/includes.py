@@ -11,7 +11,8 @@ from qcomp.frontend.openqasm.context import Context, OpenFile
 from qcomp.frontend.openqasm.declarations import need_top_level
 from qcomp.frontend.openqasm.faults import LimitError
 from qcomp.frontend.openqasm.library import BUILT_IN_INCLUDES
-from qcomp.frontend.openqasm.syntax import COMMENT, Syntax, parse
+from qcomp.frontend.openqasm.syntax import Syntax, parse
+from qcomp.frontend.openqasm.syntax_errors import COMMENT
 from qcomp.frontend.sources import read_source
 
 _MOST_INCLUDES = 1000

@@ -1,7 +1,7 @@
 """The fast path: a run of plain statements, read column by column.
 
-Each distinct name, argument list and operand list is worked out once. Whatever this module cannot
-read, faults included, goes to the grammar one statement at a time, so it needs no messages.
+Each distinct name, argument and operand is worked out once. Whatever this module cannot read goes
+to the grammar one statement at a time, so it needs no messages of its own.
 """
 
 from __future__ import annotations
@@ -10,13 +10,14 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import repeat
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qcomp.diagnostics import QcompError, Span
-from qcomp.frontend.openqasm import calls, declarations
+from qcomp.frontend.openqasm import calls, measurement
 from qcomp.frontend.openqasm.context import Context
 from qcomp.frontend.openqasm.evaluation import find
 from qcomp.frontend.openqasm.faults import AlreadyReported
@@ -27,16 +28,17 @@ from qcomp.ir import nodes
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Rows
 from qcomp.ir.gates import GateKind
 
-Statement: TypeAlias = tuple[str, str, str, str]
-"""The space and comments before it, its first word, what is in its parentheses, and the rest."""
+Action: TypeAlias = Callable[[Span], None]
 
-_STATEMENT = re.compile(r"(\s*(?://[^\n]*\n\s*)*)(\w+)((?:[ \t]*\([^)]*\))?)([^;]*);")
+# The first word, what is in the parentheses, and the rest.
+_STATEMENT = re.compile(r"\s*(?://[^\n]*\n\s*)*(\w+)[ \t]*\(?((?<=\()[^)]*|)\)?([^;]*);")
 _OPERAND = re.compile(r"\s*(?:(\w+)(?:\[([0-9]+)\])?|\$([0-9]+))\s*")
+_ASSIGNED_MEASUREMENT = re.compile(r"= *measure ")
 _FACTOR = r"-?(?:pi|π|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 _PRODUCT = re.compile(rf" *({_FACTOR})((?: *[*/] *{_FACTOR})*) *")
 _LATER_FACTOR = re.compile(rf"([*/]) *({_FACTOR})")
 _EXACT_INTEGERS = 2**53
-_UNREADABLE = -1
+_NOT_IN_THE_TABLE = 0, -1, -1
 
 
 class _Memo(dict[str, Any]):
@@ -49,97 +51,81 @@ class _Memo(dict[str, Any]):
 
 
 def read_plain_run(context: Context, run: Syntax) -> None:
-    _RunReader(context, run).read()
+    reader = _Reader(context)
+    rows, is_row = reader.rows(run.text)
+    context.budget.step(len(rows) // 4)
+
+    def add_rows(start: int, end: int) -> None:
+        if end > start:
+            context.budget.add_gates(end - start)
+            context.out.add(nodes.GateRun(rows[start:end], span=run.span))
+
+    done, others = 0, np.flatnonzero(~is_row).tolist()
+    statements = list(_STATEMENT.finditer(run.text)) if others else []
+    for index in others:
+        add_rows(done, index)
+        done, statement, offset = index + 1, statements[index], run.span.start
+        span = Span(run.span.source, offset + statement.start(1), offset + statement.end())
+        context.attempt(partial(reader.action(*statement.groups()), span), span)
+    add_rows(done, len(rows))
 
 
-class _RunReader:
-    def __init__(self, context: Context, run: Syntax) -> None:
-        self._context, self._span = context, run.span
-        self._statements: list[Statement] = _STATEMENT.findall(run.text)
-        self._operands = _Memo(self._operand)
-        self._wires = _Memo(self._wire)
+class _Reader:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._operands, self._numbers = _Memo(self._operand), _Memo(self._number)
         self._knows_pi = not any(
-            "pi" in s.places or "pi" in s.names or "π" in s.names for s in context.scope.chain()
+            name in scope.names for scope in context.scope.chain() for name in ("pi", "π")
         )
 
-    def read(self) -> None:
-        context = self._context
-        context.budget.step(len(self._statements) // 4)
-        rows, is_row = self._rows()
-        done, position = 0, self._span.start
-        for index in np.flatnonzero(~is_row).tolist():
-            self._add_rows(rows, done, index)
-            position += sum(len("".join(parts)) + 1 for parts in self._statements[done:index])
-            space, name, arguments, rest = self._statements[index]
-            start = position + len(space)
-            done, position = index + 1, start + len(name + arguments + rest) + 1
-            self._read_one(name, arguments, rest, Span(self._span.source, start, position))
-        self._add_rows(rows, done, len(rows))
-
-    def _add_rows(self, rows: Rows, start: int, end: int) -> None:
-        if end > start:
-            self._context.budget.add_gates(end - start)
-            self._context.out.add(nodes.GateRun(rows[start:end], span=self._span))
-
-    def _rows(self) -> tuple[Rows, NDArray[np.bool_]]:
+    def rows(self, text: str) -> tuple[Rows, NDArray[np.bool_]]:
         """A row for each statement, and whether it is right: a table gate on distinct qubits."""
-        _, names, arguments, operands = zip(*self._statements, strict=True)
-        gates = _column(names, self._gate_entry, np.int32)
-        parameters = _column(arguments, self._argument_entry, np.float64)
-        wires = _column(operands, self._operand_entry, np.int32)
-        is_row = (gates[:, 1] == parameters[:, 0]) & (gates[:, 2] == wires[:, 0])
-        conditions = np.full(len(gates), ALWAYS, dtype=np.int32)
-        rows = Rows(gates[:, 0].astype(np.uint8), wires[:, 1:], parameters[:, 1:], conditions)
-        return rows, is_row & (gates[:, 0] != _UNREADABLE)
+        parts = _STATEMENT.split(text)
+        names, arguments, operands = parts[1::4], parts[2::4], parts[3::4]
+        places = {name: place for place, name in enumerate(dict.fromkeys(names))}
+        shapes = np.array(list(map(self._shape, places)))
+        codes, argument_counts, qubit_counts = shapes[list(map(places.__getitem__, names))].T
+        parameters, is_row = _listed(arguments, self._numbers, argument_counts, 0.0)
+        wires, has_wires = _listed(operands, _Memo(self._wire), qubit_counts, NO_WIRE)
+        a, b, c = wires.T
+        is_row &= has_wires & (a != b) & ((c == NO_WIRE) | ((a != c) & (b != c)))
+        wires = np.where(is_row[:, None], wires, NO_WIRE).astype(np.int32)
+        conditions = np.full(len(names), ALWAYS, dtype=np.int32)
+        return Rows(codes.astype(np.uint8), wires, parameters, conditions), is_row
 
-    def _gate_entry(self, name: str) -> tuple[int, ...]:
+    def _shape(self, name: str) -> tuple[int, int, int]:
         gate = find_gate(self._context, name)
         if isinstance(gate, GateKind):
             return gate.code, len(gate.parameter_names), gate.qubit_count
-        return _UNREADABLE, 0, 0
-
-    def _argument_entry(self, text: str) -> tuple[float, ...]:
-        numbers = self._numbers(text)
-        if numbers is None:
-            return _UNREADABLE, 0, 0, 0
-        return (len(numbers), *numbers, 0, 0, 0)[:4]
-
-    def _operand_entry(self, text: str) -> tuple[int, ...]:
-        wires = list(map(self._wires.__getitem__, text.split(",")))
-        if NO_WIRE in wires or len(set(wires)) < len(wires):
-            return _UNREADABLE, 0, 0, 0
-        return (len(wires), *wires, NO_WIRE, NO_WIRE)[:4]
-
-    def _numbers(self, text: str) -> list[float] | None:
-        if not text:
-            return []
-        try:
-            numbers = list(map(self._number, text.lstrip()[1:-1].split(",")))
-        except (ValueError, ZeroDivisionError):
-            return None
-        return numbers if math.isfinite(sum(numbers)) else None
+        return _NOT_IN_THE_TABLE
 
     def _number(self, text: str) -> float:
-        """A product of literals, worked out in the same order as the grammar's."""
-        if "*" not in text and "/" not in text and "i" not in text and "π" not in text:
-            return float(text)
-        product = _PRODUCT.fullmatch(text)
-        if not (product and self._knows_pi):
-            raise ValueError(text)
+        """NaN unless the text is a product of literals."""
+        try:
+            is_product = "/" in text or "*" in text or "i" in text or "π" in text
+            value = self._product(text) if is_product else float(text)
+        except (ValueError, ZeroDivisionError):
+            return math.nan
+        return value if math.isfinite(value) else math.nan
+
+    def _product(self, text: str) -> float:
+        """Rounds exactly as the general reader does, and leaves integer division to it."""
+        if not (self._knows_pi and (product := _PRODUCT.fullmatch(text))):
+            return math.nan
         value, is_integer = _factor(product[1])
         for symbol, factor_text in _LATER_FACTOR.findall(product[2]):
             factor, is_also_integer = _factor(factor_text)
             is_integer &= is_also_integer
             may_round = symbol == "/" and self._context.version > 2
             if is_integer and (may_round or abs(value * factor) > _EXACT_INTEGERS):
-                raise ValueError(text)
+                return math.nan
             value = value * factor if symbol == "*" else value / factor
         return value
 
-    def _wire(self, text: str) -> int:
+    def _wire(self, text: str) -> float:
         operand = self._operands[text]
         is_one = isinstance(operand, Qubits) and len(operand.indices) == 1
-        return operand.indices[0] if is_one else NO_WIRE
+        return float(operand.indices[0]) if is_one else math.nan
 
     def _operand(self, text: str) -> Binding | None:
         if not (match := _OPERAND.fullmatch(text)):
@@ -159,39 +145,37 @@ class _RunReader:
             return Bits((whole.cells[int(index)],), whole.is_constant)
         return None
 
-    def _read_one(self, name: str, arguments: str, rest: str, span: Span) -> None:
-        context = self._context
-        action = self._measurement(name, rest) if "measure" in name + rest else None
-        if action := action or self._call(name, arguments, rest):
-            context.attempt(lambda: action(span), span)
-        else:
-            context.attempt(lambda: self._by_grammar(span), span)
+    def action(self, name: str, arguments: str, rest: str) -> Action:
+        """What a statement that is not one row does."""
+        if not arguments and (name == "measure" or "=" in rest):
+            return self._measurement(name, rest) or self._by_grammar
+        return self._call(name, arguments, rest) or self._by_grammar
 
     def _by_grammar(self, span: Span) -> None:
         for statement in parse(span.source, self._context.version, span.start, span.end):
             self._context.run(statement)
 
-    def _measurement(self, name: str, rest: str) -> Callable[[Span], None] | None:
-        if name == "measure":
-            qubit_text, _, bit_text = rest.partition("->")
+    def _measurement(self, name: str, rest: str) -> Action | None:
+        if "=" in rest:
+            bit_text, qubit_text = _ASSIGNED_MEASUREMENT.split(name + rest)
         else:
-            bit_text, _, qubit_text = re.sub(r"= *measure ", "=", name + rest).partition("=")
+            qubit_text, _, bit_text = rest.partition("->")
         measured, bits = self._operands[qubit_text], self._operands[bit_text]
         if isinstance(measured, Qubits) and isinstance(bits, Bits) and not bits.is_constant:
-            return partial(declarations.measure_into, self._context, measured, bits)
+            return partial(measurement.measure_into, self._context, measured, bits)
         return None
 
-    def _call(self, name: str, arguments: str, rest: str) -> Callable[[Span], None] | None:
-        operands = list(map(self._operands.__getitem__, rest.split(",")))
-        numbers = self._numbers(arguments)
-        if numbers is None or not all(isinstance(operand, Qubits) for operand in operands):
+    def _call(self, name: str, arguments: str, rest: str) -> Action | None:
+        operands = [self._operands[text] for text in rest.split(",")]
+        numbers = tuple(self._numbers[text] for text in arguments.split(",") if arguments)
+        if math.isnan(sum(numbers)) or not all(isinstance(q, Qubits) for q in operands):
             return None
         if name in ("reset", "barrier") and not arguments:
-            add = declarations.add_reset if name == "reset" else declarations.add_barrier
+            add = measurement.add_reset if name == "reset" else measurement.add_barrier
             return partial(add, self._context, operands)
         gate = find_gate(self._context, name)
         if gate and (len(gate.parameter_names), gate.qubit_count) == (len(numbers), len(operands)):
-            return partial(calls.apply, self._context, gate, tuple(numbers), operands)
+            return partial(calls.apply, self._context, gate, numbers, operands)
         return None
 
 
@@ -202,10 +186,14 @@ def _factor(text: str) -> tuple[float, bool]:
     return float(text), text.lstrip("-").isdigit()
 
 
-def _column(
-    texts: Sequence[str], entry: Callable[[str], tuple[float, ...]], dtype: type
-) -> NDArray[Any]:
-    """A row of numbers for each text."""
-    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
-    table: NDArray[Any] = np.array(list(map(entry, places)), dtype=dtype)
-    return table[np.fromiter(map(places.__getitem__, texts), np.intp, len(texts))]
+def _listed(
+    lists: Sequence[str], values: _Memo, counts: NDArray[Any], padding: float
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Three columns of values from lists with commas, and which lists have `counts` good items."""
+    lengths = np.fromiter(map(str.count, lists, repeat(",")), np.intp, len(lists))
+    lengths += np.fromiter(map(bool, lists), np.bool_, len(lists))
+    items = ",".join(filter(None, lists)).split(",")
+    flat = np.fromiter(map(values.__getitem__, items), np.float64, len(items))
+    places = np.minimum((np.cumsum(lengths) - lengths)[:, None] + np.arange(3), len(flat) - 1)
+    table = np.where(np.arange(3) < lengths[:, None], flat[places], padding)
+    return table, (lengths == counts) & ~np.isnan(table).any(axis=1)

@@ -12,6 +12,7 @@ from qcomp.frontend.openqasm import statements
 from qcomp.frontend.openqasm.context import Context, Jump
 from qcomp.frontend.openqasm.faults import LimitError
 from qcomp.frontend.openqasm.includes import run_file
+from qcomp.frontend.recursion import deep_recursion
 from qcomp.frontend.suggestions import did_you_mean
 from qcomp.ir.program import Program, Register
 
@@ -26,7 +27,7 @@ def parse_openqasm(
     """`defines` give values to inputs and top-level constants. Includes are found in `folder`."""
     context = Context(2 if _HEAD.match(source.text) else 3, defines or {}, statements.run)
     try:
-        with suppress(Jump):
+        with deep_recursion(), suppress(Jump):
             run_file(context, source, folder)
     except LimitError as error:
         context.faults += error.diagnostics

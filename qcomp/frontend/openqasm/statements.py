@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qcomp.diagnostics import QcompError
-from qcomp.frontend.openqasm import calls, control, declarations, includes
+from qcomp.frontend.openqasm import assignment, calls, control, declarations, includes, measurement
 from qcomp.frontend.openqasm.context import Context
 from qcomp.frontend.openqasm.plain_runs import read_plain_run
 from qcomp.frontend.openqasm.syntax import Syntax
 
 
 def run(context: Context, statement: Syntax) -> None:
-    context.attempt(lambda: _RUNNERS[statement.kind](context, statement), statement.span)
+    _RUNNERS[statement.kind](context, statement)
 
 
 def _nothing(context: Context, statement: Syntax) -> None:
@@ -20,7 +20,7 @@ def _nothing(context: Context, statement: Syntax) -> None:
 
 
 def _last_child(context: Context, statement: Syntax) -> None:
-    run(context, statement.children[-1])
+    context.run(statement.children[-1])
 
 
 def _version(context: Context, statement: Syntax) -> None:
@@ -58,10 +58,10 @@ _RUNNERS: dict[str, Callable[[Context, Syntax], None]] = {
     "alias": declarations.declare_alias,
     "gate": declarations.declare_gate,
     "opaque": declarations.declare_gate,
-    "assignment": declarations.assign,
-    "measure": declarations.measure,
-    "reset": declarations.reset,
-    "barrier": declarations.barrier,
+    "assignment": assignment.assign,
+    "measure": measurement.measure,
+    "reset": measurement.reset,
+    "barrier": measurement.barrier,
     "call": calls.call,
     "modified_call": calls.call,
     "plain_run": read_plain_run,
