@@ -9,6 +9,7 @@ from qiskit.synthesis import synth_qft_full
 from qcomp.ir import gates
 from qcomp.ir.angles import Angle
 from qcomp.ir.circuit import Condition
+from qcomp.passes.recovery.alternatives import recovered
 from qcomp.passes.recovery.ladders import with_ladders
 from qcomp.settings import Settings
 from qcomp.synthesis.fragment import row
@@ -19,7 +20,7 @@ EXACT = Settings(tolerance=0)
 
 
 def rebuilt(circuit, settings=EXACT):
-    alternative = with_ladders(circuit, settings)
+    alternative = with_ladders(circuit, settings).circuit
     assert_same_unitary(circuit, alternative)
     return alternative
 
@@ -51,7 +52,7 @@ def test_a_truncated_transform_keeps_to_its_band():
 
 def test_the_tolerance_makes_a_band():
     circuit = flat(synth_qft_full(9))
-    alternative = with_ladders(circuit, Settings(tolerance=1e-4))
+    alternative = with_ladders(circuit, Settings(tolerance=1e-4)).circuit
     assert cnots(alternative) == sum(range(3, 9)) + 8
     assert alternative.error_bound == pytest.approx(math.pi * (2 / 2**9 + 1 / 2**10))
     assert_same_unitary(circuit, alternative, tolerance=5 * alternative.error_bound)
@@ -88,7 +89,7 @@ def test_angles_may_depend_on_inputs():
         cnot = row(gates.CX, (a, b))
         rows += [cnot, row(gates.P_INPUT, (b,), (0, a + 1.0)), row(gates.T, (b,)), cnot]
     circuit = circuit_of(rows, 6, input_angles=(Angle.input("t"),))
-    alternative = with_ladders(circuit, EXACT)
+    alternative = with_ladders(circuit, EXACT).circuit
     assert_same_unitary(circuit, alternative, {"t": 0.3})
     assert cnots(alternative) == 14 + 4
 
@@ -107,7 +108,7 @@ def test_nothing_crosses_a_barrier_or_a_measurement():
     classical = [row(gates.MEASURE, (4,), (0,)), (*row(gates.X, (5,))[:7], 0)]
     rows = [*layer, *barrier, *classical, *layer]
     circuit = circuit_of(rows, 6, bit_count=1, condition_table=(Condition((0,), 1),))
-    after = list(with_ladders(circuit, EXACT).rows)
+    after = list(with_ladders(circuit, EXACT).circuit.rows)
     start = after.index(barrier[0])
     assert after[start : start + 6] == barrier + classical
     assert [step[0] for step in after[:start]].count(gates.CX) == 9
@@ -128,3 +129,11 @@ def test_other_gates_may_be_strewn_among_ladders(seed):
             generator.randrange(len(rows)), row(kind.code, wires, (0.7,) * (kind.name == "crz"))
         )
     rebuilt(circuit_of(rows, 8), Settings(grid(3, 3) if seed % 3 else None))
+
+
+def test_the_original_is_kept_only_where_it_might_win():
+    circuit = flat(synth_qft_full(8, do_swaps=False))
+    assert circuit not in recovered(circuit, EXACT)
+    assert circuit in recovered(circuit, Settings(level=3))
+    measured = circuit_of([*circuit.rows, row(gates.MEASURE, (0,), (0,))], 8, bit_count=1)
+    assert recovered(measured, EXACT)[1:] == [measured]

@@ -6,6 +6,12 @@ from qcomp.settings import Settings
 
 
 def recovered(circuit: Circuit, settings: Settings) -> list[Circuit]:
-    """The likeliest first. Each is fitted to the target, so compare them after routing."""
-    ladders = with_ladders(circuit, settings)
-    return [] if ladders is None else [ladders]
+    """The circuits worth taking further, the likeliest first, to be compared after routing.
+
+    The circuit itself is the last of them, unless another is all but sure to beat it.
+    """
+    rebuilt = with_ladders(circuit, settings)
+    if rebuilt is None:
+        return [circuit]
+    is_sure = rebuilt.is_clear_gain and settings.level < 3
+    return [rebuilt.circuit] if is_sure else [rebuilt.circuit, circuit]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.ir import gates
-from qcomp.ir.angles import Parameter
+from qcomp.ir.angles import Angle, Parameter
 from qcomp.ir.circuit import ALWAYS, Circuit, Rows
 from qcomp.passes.pieces import is_large
 from qcomp.passes.recovery.chains import ChainFinder, Link, Neighbours
@@ -17,6 +17,7 @@ from qcomp.passes.recovery.splicing import spliced
 from qcomp.passes.recovery.timeline import Indices, Timeline
 from qcomp.settings import Settings
 from qcomp.synthesis.builder import Builder, Workshop
+from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.one_qubit import u_angles
 from qcomp.synthesis.phases.fitting import has_zz_on_all_pairs, write_ladder
 from qcomp.synthesis.phases.ladder import Ladder, as_rows, faintest_coupling
@@ -34,7 +35,13 @@ class _Found(NamedTuple):
     phase: float
 
 
-def with_ladders(circuit: Circuit, settings: Settings) -> Circuit | None:
+class Rebuilt(NamedTuple):
+    circuit: Circuit
+    is_clear_gain: bool
+    """Whether no optimising or routing of the original is likely to do as well."""
+
+
+def with_ladders(circuit: Circuit, settings: Settings) -> Rebuilt | None:
     """None if the circuit has no ladder that is worth rebuilding."""
     if has_zz_on_all_pairs(settings) or (paired := with_pairs(circuit)) is None:
         return None
@@ -51,11 +58,19 @@ def with_ladders(circuit: Circuit, settings: Settings) -> Circuit | None:
     if rows is None:
         return None
     whole = writer.builder.fragment
-    return replace(
+    rebuilt = replace(
         paired.with_rows(without_input_pairs(rows), whole.total_phase, phases.error),
         input_angles=tuple(writer.builder.workshop.input_angles),
         placement_hints=(*whole.hints[:2], *circuit.placement_hints),
     )
+    ladder_cnots = whole.routed_cnots
+    is_clear_gain = (
+        ladder_cnots <= writer.plain_cnots * (1 if settings.needs_routing else 0.75)
+        and 4 * ladder_cnots >= 3 * Fragment([rebuilt.rows]).routed_cnots
+        # What is measured starts from zero, which may leave nothing of the original's phases.
+        and not np.any(rows.codes == gates.MEASURE)
+    )
+    return Rebuilt(rebuilt, is_clear_gain)
 
 
 class _Phases:
@@ -154,6 +169,8 @@ class _Writer:
         workshop = Workshop(settings, {}, input_angles=list(circuit.input_angles))
         self.builder = Builder(workshop, circuit.width, 0)
         self._latest: dict[frozenset[int], Ladder] = {}
+        self.plain_cnots = 0
+        """What the ladders' phases would take one by one."""
 
     def written(self, rows: Rows, found: _Found) -> Rows:
         previous = self._latest.get(frozenset(found.wires))
@@ -166,6 +183,7 @@ class _Writer:
             write_ladder(self.builder, ladder)
         self._latest[frozenset(found.wires)] = ladder
         self.builder.fragment.hints += fragment.hints
+        self.plain_cnots += sum(map(_cnots, found.couplings.values()))
         return fragment.rows
 
     def _ladder(self, rows: Rows, found: _Found) -> Ladder:
@@ -180,6 +198,11 @@ class _Writer:
         self.builder.global_phase(phase)
         couplings = as_rows(found.couplings, len(found.wires))
         return Ladder(found.wires, found.wires, before, turns, after, couplings)
+
+
+def _cnots(angle: Parameter) -> int:
+    quarters = 0.5 if isinstance(angle, Angle) else angle / (math.pi / 2)
+    return round(quarters) % 2 if abs(quarters - round(quarters)) < 1e-9 else 2
 
 
 def _reordered(found: _Found, wires: tuple[int, ...]) -> _Found:

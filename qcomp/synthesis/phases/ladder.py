@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias
@@ -125,16 +125,11 @@ def write_pair_by_pair(builder: Builder, ladder: Ladder) -> None:
 
 
 def write_moves(builder: Builder, sources: Sequence[int], destinations: Sequence[int]) -> None:
-    for pair in swaps(sources, destinations):
-        builder.add(gates.SWAP, *pair)
-
-
-def swaps(sources: Sequence[int], destinations: Sequence[int]) -> Iterator[tuple[int, int]]:
-    """Those that take what is on each source wire to its destination."""
+    """Swaps that take what is on each source wire to its destination."""
     bound_for = dict(zip(sources, destinations, strict=True))
     for wire in sources:
         while (other := bound_for[wire]) != wire:
-            yield wire, other
+            builder.add(gates.SWAP, wire, other)
             bound_for[wire], bound_for[other] = bound_for[other], other
 
 

@@ -47,7 +47,7 @@ def greedy_network(masks: Sequence[int], width: int) -> Network:
     pending = (1 << len(masks)) - 1 << width
     network: Network = []
     while pending:
-        term = lightest(uses, pending)
+        term = _lightest(uses, pending)
         pending ^= term
         _reduce(uses, term, pending | (1 << width) - 1, network)
     return network + _way_back([use & (1 << width) - 1 for use in uses])
@@ -76,7 +76,7 @@ def gray_rank(mask: int) -> int:
     return mask
 
 
-def lightest(uses: list[int], candidates: int) -> int:
+def _lightest(uses: list[int], candidates: int) -> int:
     """The bit of the first candidate that needs the fewest wires."""
     digits = [0] * len(uses).bit_length()  # all the counts at once, in binary
     for carry in uses:
@@ -109,7 +109,7 @@ def _way_back(uses: list[int]) -> Network:
     network: Network = []
     pending = (1 << len(uses)) - 1
     while pending:
-        term = lightest(uses, pending)
+        term = _lightest(uses, pending)
         pending ^= term
         needed = [wire for wire, use in enumerate(uses) if use & term]
         # A wire that already holds a first value may be a control, but never a target.
