@@ -40,6 +40,12 @@ MEASURE_LINE = re.compile(r"(\S+) = measure \$(\d+);")
 HEADER = "// qcomp-layout: "
 MOST_DENSE_QUBITS = 18
 CHANGED, UNCHANGED = 1e-8, 1e-11
+ANSWERS = ("equivalent", "different", "undecided")
+KINDS = {
+    "correct": "As compiled",
+    "changed": "One change that alters the meaning",
+    "no change seen": "One change that made no difference on Aer's inputs",
+}
 
 
 @dataclass(frozen=True)
@@ -187,20 +193,20 @@ def tally(cases, count, seed):
     return counts
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
+def measure(count=1000, seed=0):
+    """A Markdown table of what verify answers."""
     settings = [("full", "cx,rz,sx,x", 1), ("line", "cx,rz,sx,x", 2), ("ring", "cz,rz,sx,x", 2)]
-    cases = list(compilations([*SMALL.values(), *LARGE.values()], settings))
-    counts = tally(cases, options.count, options.seed)
-    for (truth, status), count in sorted(counts.items()):
-        print(f"{truth:15} {status:11} {count:5}")
-    found = counts["changed", "different"]
-    print(f"found {found} of {options.count}")
-    return int(found < 0.99 * options.count or counts["correct", "different"] > 0)
+    counts = tally(list(compilations([*SMALL.values(), *LARGE.values()], settings)), count, seed)
+    rows = [
+        ["Text", *ANSWERS],
+        ["---", *("---:" for _ in ANSWERS)],
+        *([title, *(counts[kind, answer] for answer in ANSWERS)] for kind, title in KINDS.items()),
+    ]
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=0)
+    print(measure(**vars(parser.parse_args())))

@@ -88,6 +88,13 @@ def test_gate_has_brakets_matrix(head):
     assert np.allclose(matrix_of(text), BRAKET[head])
 
 
+def test_brakets_unitary_pragma():
+    rows = "[[1.0, 0, 0, 0], [0, 1.0, 0, 0], [0, 0, 0, -1.0im], [0, 0, 0.6 + 0.8im, 0]]"
+    expected = np.diag([1, 1, -1j, 0.6 + 0.8j])[:, [0, 1, 3, 2]]
+    text = f"qubit[2] q;\n#pragma braket unitary({rows}) q[1], q[0]\nx q[0];"
+    assert np.allclose(matrix_of(text), np.kron(np.eye(2), X) @ expected)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_random_circuits_as_qiskit_writes_them(seed):
     circuit = random_circuit(4, 8, max_operands=4, seed=seed)

@@ -140,8 +140,9 @@ def for_loop(context: Context, statement: Syntax) -> None:
     items = _items(context, iterable)
     count = (items[-1] - items[0]) // items.step + 1 if isinstance(items, range) and items else 0
     if count > powers.MOST_UNROLLED and _is_the_same_each_round(body, name.text):
-        once = context.collect(partial(_scoped, context, body))
-        context.out.add(nodes.Repeat(once, count, span=statement.span))
+        if once := context.collect(partial(_scoped, context, body)):
+            blocks.check_nesting(once, depth=1)
+            context.out.add(nodes.Repeat(once, count, span=statement.span))
         return
     declared = type_of(context, kind) if kind else Type("int")
     with context.budget.counted_loop(count or len(items)) as rounds:

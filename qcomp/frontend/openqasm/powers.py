@@ -38,7 +38,9 @@ def gate_power(
     angle, *axis = arguments
     period = 2 * math.tau if name in _ROTATIONS else math.tau
     if isinstance(angle, Angle):
-        return (name, (angle * exponent, *axis)) if isinstance(exponent, int) else None
+        if isinstance(exponent, int) and abs(exponent) < 2**53:
+            return name, (angle * exponent, *axis)
+        return None
     if isinstance(exponent, int):
         # Reduced exactly, since the exponent may be 2**1000.
         scale = period / math.tau

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qcomp.diagnostics import QcompError
-from qcomp.frontend.openqasm import assignment, calls, control, declarations, includes, measurement
+from qcomp.frontend.openqasm import (
+    assignment,
+    calls,
+    control,
+    declarations,
+    includes,
+    measurement,
+    pragmas,
+)
 from qcomp.frontend.openqasm.context import Context
 from qcomp.frontend.openqasm.plain_runs import read_plain_run
 from qcomp.frontend.openqasm.syntax import Syntax
@@ -36,19 +44,12 @@ def _version(context: Context, statement: Syntax) -> None:
         )
 
 
-def _pragma(context: Context, statement: Syntax) -> None:
-    """Pragmas are ignored, as the specification asks, but Braket's can change the state."""
-    words = statement.children[0].text.partition("//")[0].replace(";", " ").split()[1:3]
-    if words[:1] == ["braket"] and words != ["braket", "verbatim"]:
-        hint = "measure the qubits instead" if "result" in words else None
-        raise QcompError(f"qcomp does not support `#pragma {' '.join(words)}`", hint=hint)
-
-
 _RUNNERS: dict[str, Callable[[Context, Syntax], None]] = {
     "empty": _nothing,
     "version": _version,
     "include": includes.include,
-    "pragma": _pragma,
+    "pragma": pragmas.pragma,
+    "unitary": pragmas.unitary,
     "annotated": _last_child,
     "box": _last_child,
     "qubits": declarations.declare_qubits,

@@ -209,6 +209,7 @@ def _on_inputs(name: str, operands: tuple[Number, ...]) -> Number:
     try:
         result: Angle = _AFFINE[name](*operands)
         constant = checked(float(Angle(result.half_turns, result.radians)))
+        checked(sum(abs(coefficient) for _, coefficient in result.inputs))
     except ZeroDivisionError:
         raise QcompError("division by zero") from None
     except OverflowError:
