@@ -49,7 +49,7 @@ _INTEGERS_ONLY = frozenset(
         "powmod",
     }
 )
-_ITEMS_A_STEP = 8
+_ITEMS_A_STEP = 4
 
 
 class Arithmetic:
@@ -104,7 +104,8 @@ class Arithmetic:
         if length_of(chosen) != length_of(otherwise):
             raise QcompError("a register can only choose between lists of one length")
         pairs = zip(self.listed(chosen), self.listed(otherwise), strict=True)
-        return [self.select(condition, first, second) for first, second in pairs]
+        with self.trail.inside_list():
+            return [self.select(condition, first, second) for first, second in pairs]
 
     def combined(self, is_and: bool, truths: Sequence[Truth]) -> Truth:
         self.trail.spend(len(truths))
@@ -210,7 +211,8 @@ class Arithmetic:
         if length_of(left) != length_of(right):
             return False
         pairs = zip(self.listed(left), self.listed(right), strict=True)
-        return self.combined(True, [self._equal(first, second) for first, second in pairs])
+        with self.trail.inside_list():
+            return self.combined(True, [self._equal(first, second) for first, second in pairs])
 
     def _in_range(self, items: range, wanted: Value) -> Truth:
         if not items:

@@ -59,6 +59,7 @@ class Nesting:
                 self.pay_for_walk(node.outer, 4)
                 return (*node.outer, *node.body, *nodes.inverse(node.outer))
             case nodes.Scratch():
+                self.pay_for_walk(node.body)
                 return (_with_inner_scratch(node),)
         return (node,)
 
@@ -72,6 +73,9 @@ def _with_inner_scratch(node: nodes.Scratch) -> Node:
             body += part.body
         else:
             body.append(part)
+    deeper = (part for part in nodes.walk(body) if isinstance(part, nodes.Scratch))
+    if any(qubit in qubits for part in deeper for qubit in part.qubits):
+        return node  # Scratch that is never live at the same time shares its numbers.
     return replace(node, qubits=tuple(qubits), body=tuple(body))
 
 

@@ -21,7 +21,7 @@ from qcomp.ir.angles import Parameter
 from qcomp.ir.expressions import Expr, constant
 from qcomp.ir.gates import GATES
 
-NODE_STEPS = 4
+NODE_STEPS = 5
 ALIASES = {"cnot": "cx", "toffoli": "ccx", "fredkin": "cswap"}
 
 _UNITARITY_TOLERANCE = 1e-6

@@ -30,8 +30,8 @@ _COMPLEX_FUNCTIONS: dict[str, Callable[..., Any]] = {
     name: getattr(cmath, name) for name in OPERATORS if hasattr(cmath, name)
 }
 _QUADRATIC = DIVISIONS | {"mul", "pow", "gcd"}
-_BITS_A_STEP = 700
-"""Multiplying or dividing numbers of this size costs one step."""
+_BITS_A_STEP = 600
+"""Storing a number of this size costs one step, and so does multiplying or dividing two."""
 
 
 def integer_too_large(span: Span | None = None) -> QcompError:
@@ -74,7 +74,7 @@ class Folder:
         if name in _QUADRATIC and isinstance(operands[0], int):
             bits = max(bits, operands[0].bit_length())
             self._trail.steps += (bits // _BITS_A_STEP) ** 2 // 2
-        self._trail.steps += bits // (4 * _BITS_A_STEP)
+        self._trail.steps += bits // _BITS_A_STEP
         return result
 
     def _modular_power(self, base: int, exponent: int, modulus: int) -> int:

@@ -13,7 +13,7 @@ from qcomp.frontend.qprog.errors import FatalError
 from qcomp.frontend.qprog.scope import Scope
 from qcomp.frontend.qprog.values import shown
 from qcomp.ir import effects, nodes
-from qcomp.ir.expressions import Expr, read
+from qcomp.ir.expressions import Expr, qubits_read, read
 from qcomp.ir.nodes import Block
 
 
@@ -25,6 +25,8 @@ def branch(context: Context, node: syntax.If, scope: Scope) -> Block:
     block: Block = ()
     for test, body in node.arms:
         truth = True if test is None else evaluator.condition(test, scope)
+        if place.gate_depth > 1 and isinstance(truth, Expr) and not qubits_read(truth):
+            truth = evaluator.settled(truth)
         if truth is True:
             block = context.run_body(body, scope, place)
             break

@@ -9,7 +9,7 @@ from qcomp import limits
 from qcomp.diagnostics import QcompError
 from qcomp.frontend.qprog import syntax
 from qcomp.frontend.qprog.defines import Defines
-from qcomp.frontend.qprog.errors import FatalError, locate
+from qcomp.frontend.qprog.errors import FatalError, locate, located
 from qcomp.frontend.qprog.evaluator import Evaluator
 from qcomp.frontend.qprog.functions import builtin_scope
 from qcomp.frontend.qprog.parsing import parse_statements
@@ -97,11 +97,8 @@ class Declarations:
         scope = self.file_scope()
         self._importing.append(path)
         for statement in statements:
-            try:
+            with located(statement.span):
                 self.declare(statement, scope)
-            except QcompError as error:
-                locate(error, statement.span)
-                raise
         self._importing.pop()
         self._libraries[identity] = scope
         return scope

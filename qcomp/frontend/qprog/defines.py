@@ -43,7 +43,8 @@ class Defines:
 
 def as_python(value: Value, arithmetic: Arithmetic) -> object:
     if isinstance(value, list | range):
-        return [as_python(item, arithmetic) for item in arithmetic.listed(value)]
+        with arithmetic.trail.inside_list():
+            return [as_python(item, arithmetic) for item in arithmetic.listed(value)]
     return as_constant(value, "a definition")
 
 

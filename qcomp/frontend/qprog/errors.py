@@ -1,5 +1,7 @@
 """The kinds of error that reading a program tells apart."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from qcomp.diagnostics import QcompError, Span
@@ -25,5 +27,14 @@ def locate(error: QcompError, span: Span) -> None:
         error.diagnostics = (replace(first, span=span), *others)
 
 
+@contextmanager
+def located(span: Span) -> Iterator[None]:
+    try:
+        yield
+    except QcompError as error:
+        locate(error, span)
+        raise
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s" if count else f"no {noun}s"

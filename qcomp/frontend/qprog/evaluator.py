@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from qcomp.diagnostics import QcompError, Span
-from qcomp.frontend.qprog import indexing, syntax
-from qcomp.frontend.qprog.arithmetic import Arithmetic, Truth, check_length, negation
-from qcomp.frontend.qprog.conditions import is_truth, joined, negated
+from qcomp.frontend.qprog import comprehensions, indexing, syntax
+from qcomp.frontend.qprog.arithmetic import Arithmetic, Truth, negation
+from qcomp.frontend.qprog.conditions import is_truth, negated
 from qcomp.frontend.qprog.constants import SYMBOLS
 from qcomp.frontend.qprog.errors import counted, locate
 from qcomp.frontend.qprog.functions import call_builtin
@@ -30,8 +30,6 @@ from qcomp.frontend.qprog.wiring import Wiring
 from qcomp.ir.expressions import Expr
 
 Result = TypeVar("Result")
-Visitor = Callable[[Scope, list[Expr]], bool]
-"""Takes one round of a comprehension and its filters on registers; says whether to go on."""
 
 _OPERATORS = {symbol: name for name, symbol in SYMBOLS.items()}
 _UNARY = {"-": "neg", "~": "invert"}
@@ -64,16 +62,18 @@ class Evaluator:
     def integer(self, node: syntax.Expression, scope: Scope, role: str) -> int:
         return self.converted(node, scope, lambda value: as_integer(value, role))
 
+    def items(self, node: syntax.Expression, scope: Scope) -> Sequence[Value]:
+        return self.converted(node, scope, self.arithmetic.items)
+
     def condition(self, node: syntax.Expression, scope: Scope) -> Truth:
         """Where only truth matters, `and` and `or` need not carry their operands' values."""
         if not isinstance(node, syntax.Logical):
             return self.converted(node, scope, self.arithmetic.truth)
         truths: list[Truth] = []
-        depth = len(self.guards.conditions)
-        for operand in node.operands:
-            if not self._goes_on(node.is_and, self.condition(operand, scope), truths):
-                break
-        del self.guards.conditions[depth:]
+        with self.guards.assuming():
+            for operand in node.operands:
+                if not self.goes_on(node.is_and, self.condition(operand, scope), truths):
+                    break
         return self.arithmetic.combined(node.is_and, truths)
 
     def modulo(self, node: syntax.Expression, scope: Scope, modulus: Value) -> Value:
@@ -86,7 +86,7 @@ class Evaluator:
             return self.arithmetic.operate("powmod", [base, exponent, modulus])
         return self.arithmetic.operate("pow", [base, exponent])
 
-    def _goes_on(self, is_and: bool, truth: Truth, truths: list[Truth]) -> bool:
+    def goes_on(self, is_and: bool, truth: Truth, truths: list[Truth]) -> bool:
         """Adds an operand of `and` or `or`, which guards those after it unless it decides."""
         truths.append(truth)
         if isinstance(truth, Expr):
@@ -142,37 +142,36 @@ class Evaluator:
         return self.arithmetic.operate("mod", [value, modulus])
 
     def _comparison(self, node: syntax.Comparison, scope: Scope) -> Value:
-        arithmetic, left = self.arithmetic, self.value(node.first, scope)
+        left = self.value(node.first, scope)
+        if len(node.links) == 1:
+            return self._compared(left, node.links[0][0], self.value(node.links[0][1], scope))
         truths: list[Truth] = []
-        depth = len(self.guards.conditions)
-        for symbol, operand in node.links:
-            right = self.value(operand, scope)
-            if symbol in _OPERATORS:
-                truth = arithmetic.truth(arithmetic.operate(_OPERATORS[symbol], (left, right)))
-            else:
-                truth = arithmetic.contains(right, left)
-                truth = truth if symbol == "in" else negation(truth)
-            if len(node.links) == 1:
-                return truth
-            if not self._goes_on(True, truth, truths):
-                break
-            left = right
-        del self.guards.conditions[depth:]
-        return arithmetic.combined(True, truths)
+        with self.guards.assuming():
+            for symbol, operand in node.links:
+                right = self.value(operand, scope)
+                if not self.goes_on(True, self._compared(left, symbol, right), truths):
+                    break
+                left = right
+        return self.arithmetic.combined(True, truths)
+
+    def _compared(self, left: Value, symbol: str, right: Value) -> Truth:
+        if symbol in _OPERATORS:
+            return self.arithmetic.truth(self.arithmetic.operate(_OPERATORS[symbol], (left, right)))
+        truth = self.arithmetic.contains(right, left)
+        return truth if symbol == "in" else negation(truth)
 
     def _logical(self, node: syntax.Logical, scope: Scope) -> Value:
         """As in Python, the value is that of the operand that decides."""
         undecided: list[tuple[Expr, Value]] = []
-        depth = len(self.guards.conditions)
-        for operand in node.operands:
-            result = self.value(operand, scope)
-            if operand is node.operands[-1]:
-                break
-            if not self._goes_on(node.is_and, truth := self.arithmetic.truth(result), []):
-                break
-            if isinstance(truth, Expr):
-                undecided.append((truth, result))
-        del self.guards.conditions[depth:]
+        with self.guards.assuming():
+            for operand in node.operands:
+                result = self.value(operand, scope)
+                if operand is node.operands[-1]:
+                    break
+                if not self.goes_on(node.is_and, truth := self.arithmetic.truth(result), []):
+                    break
+                if isinstance(truth, Expr):
+                    undecided.append((truth, result))
         for truth, value in reversed(undecided):
             if _is_truth_value(result) and (node.is_and or _is_truth_value(value)):
                 result = self.arithmetic.combined(
@@ -186,19 +185,20 @@ class Evaluator:
 
     def _conditional(self, node: syntax.Conditional, scope: Scope) -> Value:
         truth = self.condition(node.condition, scope)
-        if isinstance(truth, Expr) and self.trail.is_recursing():
-            truth = self._settled(truth)
+        if isinstance(truth, Expr):
+            truth = self.settled(truth)
         if not isinstance(truth, Expr):
             return self.value(node.chosen if truth else node.otherwise, scope)
-        self.guards.conditions.append(truth)
-        chosen = self.value(node.chosen, scope)
-        self.guards.conditions[-1] = negated(truth)
-        otherwise = self.value(node.otherwise, scope)
-        self.guards.conditions.pop()
+        with self.guards.assuming([truth]):
+            chosen = self.value(node.chosen, scope)
+        with self.guards.assuming([negated(truth)]):
+            otherwise = self.value(node.otherwise, scope)
         return self.arithmetic.select(truth, chosen, otherwise)
 
-    def _settled(self, condition: Expr) -> Truth:
+    def settled(self, condition: Expr) -> Truth:
         """A recursion on registers ends where the conditions so far leave only one branch."""
+        if not self.trail.is_recursing():
+            return condition
         if self.guards.is_always(condition):
             return True
         return False if self.guards.is_always(negated(condition)) else condition
@@ -235,97 +235,14 @@ class Evaluator:
         self.trail.steps += 2
         if len(nodes) == 1 and isinstance(nodes[0], syntax.Comprehension):
             if name in ("all", "any"):
-                return self._quantified(name == "all", nodes[0], scope)
+                return comprehensions.quantified(self, name == "all", nodes[0], scope)
             if name == "sum":
-                summands = self._comprehension(nodes[0], scope, filtered_out=0)
+                summands = comprehensions.listed(self, nodes[0], scope, filtered_out=0)
                 return call_builtin(self.arithmetic, name, [summands])
         return call_builtin(self.arithmetic, name, [self.value(node, scope) for node in nodes])
 
-    def _quantified(self, is_and: bool, node: syntax.Comprehension, scope: Scope) -> Truth:
-        truths: list[Truth] = []
-        depth = len(self.guards.conditions)
-
-        def visit(inner: Scope, filters: list[Expr]) -> bool:
-            truth = self._under(filters, self.condition, node.item, inner)
-            if filters:
-                exempt = [negated(passes) if is_and else passes for passes in filters]
-                truth = self.arithmetic.combined(not is_and, [*exempt, truth])
-            if node.is_lazy:
-                return self._goes_on(is_and, truth, truths)
-            truths.append(truth)
-            return True
-
-        self._rounds(node.clauses, scope, [], visit)
-        del self.guards.conditions[depth:]
-        return self.arithmetic.combined(is_and, truths)
-
-    def _comprehension(
-        self, node: syntax.Comprehension, scope: Scope, filtered_out: Value | None = None
-    ) -> Value:
-        """`filtered_out` stands in for an item that a filter on registers leaves out."""
-        items: list[Value] = []
-
-        def visit(inner: Scope, filters: list[Expr]) -> bool:
-            if not filters:
-                items.append(self.value(node.item, inner))
-            elif filtered_out is None:
-                message = "a list's length cannot depend on a register"
-                raise QcompError(message, hint="only `sum`, `all` and `any` take such a filter")
-            else:
-                item = self._under(filters, self.value, node.item, inner)
-                items.append(self.arithmetic.select(joined(True, filters), item, filtered_out))
-            check_length(len(items))
-            return True
-
-        self._rounds(node.clauses, scope, [], visit)
-        return items
-
-    def _rounds(
-        self, clauses: Sequence[syntax.Clause], scope: Scope, filters: list[Expr], visit: Visitor
-    ) -> bool:
-        if not clauses:
-            return visit(scope, filters)
-        clause, inner_clauses, goes_on = clauses[0], clauses[1:], True
-        values = self._under(filters, self.items, clause.values, scope)
-        loop = self.trail.enter_loop(clause.variable, values, clause.span)
-        inner = Scope(scope)
-        for loop.position, inner.values[clause.variable] in enumerate(values):
-            self.trail.spend(2)
-            passed = self._filtered(clause, inner, filters) if clause.filters else filters
-            if passed is not None and not (
-                goes_on := self._rounds(inner_clauses, inner, passed, visit)
-            ):
-                break
-        self.trail.leave_loop()
-        return goes_on
-
-    def items(self, node: syntax.Expression, scope: Scope) -> Sequence[Value]:
-        return self.converted(node, scope, self.arithmetic.items)
-
-    def _filtered(
-        self, clause: syntax.Clause, scope: Scope, filters: list[Expr]
-    ) -> list[Expr] | None:
-        """The filters on registers so far, or None if a constant one fails."""
-        for node in clause.filters:
-            truth = self._under(filters, self.condition, node, scope)
-            if isinstance(truth, Expr):
-                filters = [*filters, truth]
-            elif not truth:
-                return None
-        return filters
-
-    def _under(
-        self,
-        conditions: list[Expr],
-        evaluate: Callable[[syntax.Expression, Scope], Result],
-        node: syntax.Expression,
-        scope: Scope,
-    ) -> Result:
-        depth = len(self.guards.conditions)
-        self.guards.conditions += conditions
-        result = evaluate(node, scope)
-        del self.guards.conditions[depth:]
-        return result
+    def _comprehension(self, node: syntax.Comprehension, scope: Scope) -> Value:
+        return comprehensions.listed(self, node, scope)
 
 
 def bound_scope(

@@ -1,6 +1,7 @@
 """The conditions that hold where an expression stands, and whether they keep it defined."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,16 @@ class Guards:
         self.conditions: list[Expr] = []
         """From the outermost `if` in. Each is not 0."""
         self._trail, self._wiring = trail, wiring
+
+    @contextmanager
+    def assuming(self, conditions: Sequence[Expr] = ()) -> Iterator[None]:
+        """These hold inside the `with` block. Any that the block adds end with it too."""
+        depth = len(self.conditions)
+        self.conditions += conditions
+        try:
+            yield
+        finally:
+            del self.conditions[depth:]
 
     def support(self, root: Expr) -> Support:
         order = postorder(root)

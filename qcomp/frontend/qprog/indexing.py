@@ -22,7 +22,7 @@ from qcomp.frontend.qprog.values import (
 )
 from qcomp.ir.expressions import Expr, Lookup, apply, lookup
 
-_WIRES_A_STEP = 64
+_WIRES_A_STEP = 8
 
 
 def item(arithmetic: Arithmetic, subject: Value, index: Value) -> Value:
@@ -54,8 +54,9 @@ def part(arithmetic: Arithmetic, subject: Value, bounds: Sequence[Value | None])
     if window.step == 0:
         raise QcompError("a slice's step cannot be 0")
     if isinstance(subject, Wires):
-        arithmetic.trail.spend(len(subject.indices) // _WIRES_A_STEP)
-        return Wires(subject.indices[window], subject.is_classical)
+        indices = subject.indices[window]
+        arithmetic.trail.spend(len(indices) // _WIRES_A_STEP)
+        return Wires(indices, subject.is_classical)
     assert isinstance(subject, list | range)
     items = subject[window]
     if isinstance(items, list):
@@ -103,7 +104,8 @@ def _chosen(arithmetic: Arithmetic, items: list[Value], index: Expr) -> Value:
         rows = [arithmetic.listed(row) for row in items]
         if len(set(map(len, rows))) > 1:
             raise QcompError("a register can only choose between lists of one length")
-        return [_chosen(arithmetic, list(column), index) for column in zip(*rows, strict=True)]
+        with arithmetic.trail.inside_list():
+            return [_chosen(arithmetic, list(column), index) for column in zip(*rows, strict=True)]
     return _merged_tables(arithmetic, items, index) or _selected(arithmetic, items, index)
 
 

@@ -14,7 +14,9 @@ from qcomp.frontend.qprog.tokens import END, STRAY, statements_of
 from qcomp.frontend.qprog.tree import TreeBuilder
 
 _BUILDER = TreeBuilder()
-_PHRASES = {END: "the end of the statement", "$END": "", "NAME": "a name", "STRING": '"a path"'}
+_PHRASES = {END: "the end of the statement", "$END": "", "NAME": "a name", "STRING": "a path"}
+_AFTER_OTHER_STATEMENTS = {"LBRACE", "RBRACE", "APPLY", "ELSE"}
+"""An LALR table lists these wherever a statement may end, though they fit only some."""
 _BRACES = {"{": 1, "}": -1}
 
 
@@ -111,5 +113,6 @@ def _diagnostic(statement: list[Word], position: int, expected: set[str]) -> Dia
     elif "CONST" in expected:
         plain = unexpected(word.span, ["CONST"], _grammar(), {"CONST": "a statement"})
     else:
-        plain = unexpected(word.span, expected, _grammar(), _PHRASES)
+        likely = expected - _AFTER_OTHER_STATEMENTS if END in expected else expected
+        plain = unexpected(word.span, likely, _grammar(), _PHRASES)
     return explained(plain, statement, position, expected)

@@ -1,5 +1,6 @@
 """Reading a whole program, or one expression in its language."""
 
+import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from qcomp.frontend.qprog.blocks import Nesting
 from qcomp.frontend.qprog.context import Context
 from qcomp.frontend.qprog.declarations import Declarations
 from qcomp.frontend.qprog.defines import Defines, as_python
-from qcomp.frontend.qprog.errors import locate
+from qcomp.frontend.qprog.errors import located
 from qcomp.frontend.qprog.evaluator import Evaluator
 from qcomp.frontend.qprog.functions import builtin_scope
 from qcomp.frontend.qprog.parsing import parse_expression, parse_statements
@@ -28,6 +29,19 @@ from qcomp.ir.program import Program
 _DECLARATIONS = (syntax.Const, syntax.Function, syntax.Import, syntax.Input, syntax.Registers)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly all that is made here stays alive, so searching it for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def parse_qprog(
     source: Source, defines: Mapping[str, object] | None = None, folder: Path | None = None
 ) -> Program:
@@ -85,13 +99,10 @@ def parse_condition(source: Source, widths: Mapping[str, int]) -> Expr:
 @contextmanager
 def _guarded(span: Span) -> Iterator[None]:
     try:
-        with deep_recursion():
+        with deep_recursion(), located(span):
             yield
     except RecursionError:
         raise QcompError("expressions and calls are nested too deeply", span) from None
-    except QcompError as error:
-        locate(error, span)
-        raise
 
 
 def _context(statements: Sequence[syntax.Statement], defines: Defines, path: Path) -> Context:

@@ -17,9 +17,9 @@ _FUNCTION = "declare a function as `fn f(x) = x + 1`, and a subroutine as `gate 
 _CONSTANT = "declare a constant as `const n = 4`"
 
 # Each pattern is sought in the statement's tokens, joined by spaces, with @ before the one at
-# which parsing failed. The first that matches gives the hint.
+# which parsing failed; \x40 is a real at-sign. The first that matches gives the hint.
 _SYNTAX = [
-    (re.compile(pattern.replace("@", _HERE).replace("AT_SIGN", "@")), hint)
+    (re.compile(pattern.replace("@", _HERE)), hint)
     for pattern, hint in [
         (r"^@//", _COMMENT),
         (r"@/ \*", "a comment starts with `#` and runs to the end of the line"),
@@ -29,7 +29,7 @@ _SYNTAX = [
             r"^(import|from) @?\w",
             'built-in functions need no import; for a file, `import "f.qprog"`',
         ),
-        (r"^@?'|^import @'", "put a path in double quotes"),
+        (r"^import @'", "put a path in double quotes"),
         (r"^(qubit|bit) (\w+) @\[ (.+?) \]", r"the width comes first: `\1[\3] \2`"),
         (r"^(qubit|bit) .*@=", "registers start at 0: set one with `^=`, or measure into it"),
         (r"^input \w+ (@\w|@\[)", "an input has no type: `input theta`"),
@@ -51,9 +51,9 @@ _SYNTAX = [
         (r"^(if|for|repeat|gate|inverse|within) .*@:", "a block goes in braces: `{ ... }`"),
         (r"^(.+) @= measure (.+?) ?;?$", r"write `measure \2 -> \1`"),
         (r"^(measure|reset|barrier) @\(", r"operands take no brackets: `\1 q`"),
-        (r"^(ctrl|negctrl) .*AT_SIGN", "for a control, write `if c { ... }`"),
-        (r"^inv .*AT_SIGN", "write `inverse { ... }`"),
-        (r"^pow .*AT_SIGN", "write `repeat n { ... }`"),
+        (r"^(ctrl|negctrl) .*\x40", "for a control, write `if c { ... }`"),
+        (r"^inv .*\x40", "write `inverse { ... }`"),
+        (r"^pow .*\x40", "write `repeat n { ... }`"),
         (r"^\w+ @\. \w+ \(", "a gate is its name, then its operands: `cx q[0], q[1]`"),
         (r"(math|np|numpy|cmath) @\. (\w+)", r"write just `\2`"),
         (r"& @&", "write `and`"),
@@ -64,7 +64,10 @@ _SYNTAX = [
         (r"@\$", "declare qubits by name: `qubit[2] q`"),
         (r"^[\w\[\] ]+ (\+\+ @|@- -)", "write `+= 1` or `-= 1`"),
         (r"^[\w\[\] :]+ @(\||&|/|//|%|<<|>>|\*\*) =", "only `^= += -= *=` can be undone"),
-        (r"^[\w\[\] :]+ @=", _CONSTANT + ", and write to a register with `^=` or `+=`"),
+        (
+            r"^(?!const )\w+ (\[ .*\] )?@=",
+            _CONSTANT + ", and write to a register with `^=` or `+=`",
+        ),
         (r"@= [<>]", "write `<=` or `>=`"),
         (r"^(?!const |fn |gate ).*@=", "to compare, write `==`"),
         (r"@mod ", "`mod N` ends a `+=`, `-=` or `*=` statement; elsewhere write `% N`"),
@@ -139,12 +142,14 @@ def explained(
     text = " ".join(texts).replace("\n", ";")
     for pattern, hint in _SYNTAX:
         if match := pattern.search(text):
-            return replace(plain, hint=re.sub(r" ?\[ | \]", _tight, match.expand(hint)))
+            return replace(plain, hint=_filled(hint, match))
     return replace(plain, hint=_general_hint(statement, word, expected))
 
 
-def _tight(bracket: re.Match[str]) -> str:
-    return bracket[0].strip()
+def _filled(hint: str, match: re.Match[str]) -> str:
+    """Puts in what the pattern's groups matched, without the spaces around its brackets."""
+    texts = [(text or "").replace(" [ ", "[").replace(" ]", "]") for text in match.groups()]
+    return re.sub(r"\\(\d)", lambda group: texts[int(group[1]) - 1].replace(_HERE, ""), hint)
 
 
 def _general_hint(statement: list[Word], word: Word, expected: set[str]) -> str | None:

@@ -13,7 +13,8 @@ from qcomp.frontend.qprog.trail import Trail
 from qcomp.frontend.qprog.values import Plain, shown
 from qcomp.ir.expressions import Apply, Constant, Expr, apply, constant, lookup, read, read_bits
 
-_NODE_STEPS = 10
+_NODE_STEPS = 18
+_MOST_MERGED_SUMMANDS = 128
 _FUNCTIONS_OF_ANY_WIDTH = frozenset({"add", "sub", "neg", "mul", "select"})
 _ON_INTEGERS_OF_ANY_WIDTH = _FUNCTIONS_OF_ANY_WIDTH | {
     *COMPARISONS,
@@ -53,7 +54,7 @@ class Symbolic:
             )
 
     def _summands(self, operands: list[Expr]) -> list[Expr]:
-        if operator_of(operands[0]) == "add":
+        if operator_of(operands[0]) == "add" and len(operands[0].operands) < _MOST_MERGED_SUMMANDS:
             operands = [*operands[0].operands, *operands[1:]]
             self._trail.spend(len(operands) // 2)
         total = sum(interval_of(o.range)[0] for o in operands if isinstance(o, Constant))

@@ -24,7 +24,6 @@ STRAY = "STRAY"
 
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _CLOSERS = frozenset(_CLOSER.values())
-_CONTINUATIONS = frozenset({"{", "else", "apply"})
 
 
 def normal_name(name: str) -> str:
@@ -41,7 +40,7 @@ def statements_of(source: Source, grammar: lark.Lark) -> Iterator[list[Word]]:
         if words and words[-1].type == END:
             if word.text == "\n":
                 continue
-            if word.text in _CONTINUATIONS and words[-1].text == "\n":
+            if _continues(words, word):
                 words.pop()
             elif not open_brackets:
                 yield words
@@ -54,6 +53,13 @@ def statements_of(source: Source, grammar: lark.Lark) -> Iterator[list[Word]]:
     if open_brackets:
         raise _never_closed(open_brackets[-1])
     yield [*words, Word(Span(source, len(source.text), len(source.text)), END, "")]
+
+
+def _continues(words: list[Word], word: Word) -> bool:
+    """Whether `word` belongs to the statement that seemed to end with the last of `words`."""
+    if len(words) < 2 or words[-1].text != "\n":
+        return False
+    return word.text == "{" or (word.text in ("else", "apply") and words[-2].text == "}")
 
 
 def _match_bracket(word: Word, open_brackets: list[Word]) -> None:

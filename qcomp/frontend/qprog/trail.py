@@ -4,7 +4,8 @@ Work is counted in steps of roughly a microsecond, never by the clock, so that a
 or refused alike on every machine.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from qcomp import limits
@@ -15,7 +16,7 @@ from qcomp.frontend.qprog.values import Value, length_of, shown
 _STEPS_BETWEEN_REVIEWS = 20_000
 _STEPS_BEFORE_FORECASTS = 500_000
 _SHALLOW_CALLS = 8
-_CALL_STEPS = 5
+_CALL_STEPS = 12
 _NOTES_AT_EACH_END = 3
 
 
@@ -72,6 +73,18 @@ class Trail:
     def leave_call(self) -> None:
         self.call_depth -= 1
         self.frames.pop()
+
+    @contextmanager
+    def inside_list(self) -> Iterator[None]:
+        """Lists can share their items, so a walk down them is limited as a recursion is."""
+        if self.call_depth >= limits.CALL_DEPTH:
+            raise FatalError(f"lists nest deeper than the limit of {limits.CALL_DEPTH:,}")
+        self.spend(_CALL_STEPS)
+        self.call_depth += 1
+        try:
+            yield
+        finally:
+            self.call_depth -= 1
 
     def enter_loop(self, variable: str, values: Sequence[Value], span: Span) -> LoopFrame:
         if length_of(values) > limits.STEPS:

@@ -6,7 +6,7 @@ from qcomp.diagnostics import QcompError
 from qcomp.frontend.qprog import syntax
 from qcomp.frontend.qprog.builtin_gates import check_modulus
 from qcomp.frontend.qprog.conditions import operator_of
-from qcomp.frontend.qprog.errors import locate
+from qcomp.frontend.qprog.errors import located
 from qcomp.frontend.qprog.evaluator import Evaluator
 from qcomp.frontend.qprog.operands import qubits_of
 from qcomp.frontend.qprog.scope import Scope
@@ -17,36 +17,38 @@ from qcomp.ir.expressions import Constant, Expr, constant
 
 def update(evaluator: Evaluator, node: syntax.Update, scope: Scope) -> list[nodes.Node]:
     target = qubits_of(evaluator, node.target, scope)
-    evaluator.trail.spend(10 + len(target) // 8)
+    evaluator.trail.spend(20 + len(target) // 8)
     evaluator.wiring.check_distinct(target, f"`{node.symbol}`")
     modulus = _modulus(evaluator, node, scope, len(target))
-    stated = modulus if modulus < 2 ** len(target) else None
-    try:
-        if node.symbol == "*=":
-            factor = evaluator.modulo(node.value, scope, modulus)
-            base, exponent = _as_power(_operand(evaluator, factor, target), modulus)
-            _check_invertible(base, modulus, node.modulus is not None)
-            made: nodes.Node = nodes.Multiply(
-                target, base % modulus, exponent, stated, span=node.span
-            )
-        else:
-            value = _operand(evaluator, evaluator.value(node.value, scope), target)
-            made = _sum(
-                node,
-                target,
-                value if isinstance(value, Expr) else constant(value % modulus),
-                stated,
-            )
-    except QcompError as error:
-        locate(error, node.value.span)
-        raise
+    build = _product if node.symbol == "*=" else _sum
+    with located(node.value.span):
+        made = build(evaluator, node, scope, target, modulus)
     return [made] if modulus > 1 else []
 
 
-def _sum(node: syntax.Update, target: nodes.Qubits, value: Expr, modulus: int | None) -> nodes.Node:
+def _sum(
+    evaluator: Evaluator, node: syntax.Update, scope: Scope, target: nodes.Qubits, modulus: int
+) -> nodes.Node:
+    operand = _operand(evaluator, evaluator.value(node.value, scope), target)
+    value = operand if isinstance(operand, Expr) else constant(operand % modulus)
     if node.symbol == "^=":
         return nodes.Xor(target, value, span=node.span)
-    return nodes.Add(target, value, 1 if node.symbol == "+=" else -1, modulus, span=node.span)
+    sign = 1 if node.symbol == "+=" else -1
+    return nodes.Add(target, value, sign, _unless_natural(modulus, target), span=node.span)
+
+
+def _product(
+    evaluator: Evaluator, node: syntax.Update, scope: Scope, target: nodes.Qubits, modulus: int
+) -> nodes.Node:
+    factor = _operand(evaluator, evaluator.modulo(node.value, scope, modulus), target)
+    base, exponent = _as_power(factor, modulus)
+    _check_invertible(base, modulus, node.modulus is not None)
+    stated = _unless_natural(modulus, target)
+    return nodes.Multiply(target, base % modulus, exponent, stated, span=node.span)
+
+
+def _unless_natural(modulus: int, target: nodes.Qubits) -> int | None:
+    return None if modulus == 1 << len(target) else modulus
 
 
 def _modulus(evaluator: Evaluator, node: syntax.Update, scope: Scope, width: int) -> int:
@@ -55,11 +57,8 @@ def _modulus(evaluator: Evaluator, node: syntax.Update, scope: Scope, width: int
     if node.symbol == "^=":
         raise QcompError("`^=` takes no `mod`", node.modulus.span, "write `y ^= (...) % N`")
     modulus = evaluator.integer(node.modulus, scope, "a modulus")
-    try:
+    with located(node.modulus.span):
         check_modulus(modulus, width)
-    except QcompError as error:
-        locate(error, node.modulus.span)
-        raise
     return modulus
 
 
