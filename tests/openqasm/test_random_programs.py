@@ -20,8 +20,9 @@ ATOMS = [
 SHAPES = [
     *(f"(# {symbol} #)" for symbol in ["+", "-", "*", "/", "%", "**", "<<", ">>", "&", "|", "^"]),
     *(f"(# {symbol} #)" for symbol in ["==", "<", "&&", "||"]),
-    *(f"{name}(#)" for name in ["-", "~", "!", "int", "uint[3]", "int[2]", "bit", "bit[2]", "bool"]),
-    *(f"{name}(#)" for name in ["float", "angle[3]", "sqrt", "floor", "popcount", "sizeof", "twice"]),
+    *(f"{name}(#)" for name in ["int", "uint[3]", "int[2]", "bit", "bit[2]", "bool", "angle[3]"]),
+    *(f"{name}(#)" for name in ["-", "~", "!", "float", "sqrt", "floor", "popcount", "sizeof"]),
+    "twice(#)",
     "rotl(#, #)", "mod(#, #)", "(#)[#]", "(#)[#:#]", "w[#, #]", "c[{#, #}]", "uint[#](#)",
 ]
 PLACES = [

@@ -8,11 +8,6 @@ from contextlib import contextmanager
 from qcomp import limits
 from qcomp.frontend.openqasm.faults import LimitError
 
-STEPS = 300_000
-"""Statements and operators that one top-level statement may run, besides one for each character."""
-LOOP_ROUNDS = 2 * 10**6
-"""Rounds of a `for` loop, times those of the loops around it."""
-
 _MOST_HEIGHT = 8 * limits.CALL_DEPTH
 """Blocks and brackets within calls take machine stack too."""
 _STEPS_A_CALL = 24
@@ -28,7 +23,7 @@ class Budget:
     """
 
     def __init__(self) -> None:
-        self.allowance = STEPS
+        self.allowance = limits.OPENQASM_STEPS
         self.steps = 0
         self.gates = 0
         self._declared = 0
@@ -41,7 +36,7 @@ class Budget:
         self.steps += count
         if self.steps > self.allowance:
             raise LimitError(
-                f"this still runs after {STEPS:,} steps at compile time, the limit",
+                f"this still runs after {limits.OPENQASM_STEPS:,} steps, the limit",
                 hint="look for a loop or a recursion that never ends",
             )
 
@@ -79,8 +74,9 @@ class Budget:
     def counted_loop(self, count: int) -> Iterator[Iterator[int]]:
         """Gives the numbers of the rounds."""
         outer = self._rounds
-        if outer * count > LOOP_ROUNDS:
-            raise LimitError(f"these loops run more than {LOOP_ROUNDS:,} rounds, the limit")
+        if outer * count > limits.OPENQASM_LOOP_ROUNDS:
+            most = limits.OPENQASM_LOOP_ROUNDS
+            raise LimitError(f"these loops run more than {most:,} rounds, the limit")
         self._rounds *= max(count, 1)
         try:
             yield self._watched_rounds(count)

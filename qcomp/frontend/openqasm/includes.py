@@ -6,6 +6,7 @@ import os
 import re
 from pathlib import Path
 
+from qcomp import limits
 from qcomp.diagnostics import QcompError, Source
 from qcomp.frontend.openqasm.context import Context, OpenFile
 from qcomp.frontend.openqasm.declarations import need_top_level
@@ -14,8 +15,6 @@ from qcomp.frontend.openqasm.library import BUILT_IN_INCLUDES
 from qcomp.frontend.openqasm.syntax import Syntax, parse
 from qcomp.frontend.openqasm.syntax_errors import COMMENT
 from qcomp.frontend.sources import read_source
-
-_MOST_INCLUDES = 1000
 
 
 def run_file(context: Context, source: Source, folder: Path | None) -> None:
@@ -51,6 +50,6 @@ def include(context: Context, statement: Syntax) -> None:
         cycle = [file.name for file in context.open_files[open_paths.index(real) :]]
         raise QcompError(f"files include each other: {' -> '.join([*cycle, path])}", quoted.span)
     context.include_count += 1
-    if context.include_count > _MOST_INCLUDES:
-        raise LimitError(f"more than {_MOST_INCLUDES:,} files are included, the limit")
+    if context.include_count > limits.INCLUDED_FILES:
+        raise LimitError(f"more than {limits.INCLUDED_FILES:,} files are included, the limit")
     run_file(context, read_source(path, quoted.span), Path(path).parent)
