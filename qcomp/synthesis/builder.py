@@ -18,6 +18,7 @@ from qcomp.synthesis.task import ShortOfScratch, Task, Unsuitable, Wires
 Construction: TypeAlias = Callable[["Builder", Any], None]
 Catalogue: TypeAlias = Mapping[type[Task], Sequence[Construction]]
 Element = TypeVar("Element")
+Listed = TypeVar("Listed", bound=Callable[..., None])
 
 PLENTY = 10**9
 """The number of clean wires on offer when nothing limits them."""
@@ -25,6 +26,14 @@ PLENTY = 10**9
 _SCRATCH_PRICE = 0.25
 _T_GATES_A_ROTATION = 70
 _SAMPLES = 4
+
+_LAST_RESORTS: set[Callable[..., None]] = set()
+
+
+def last_resort(construction: Listed) -> Listed:
+    """Marks a slow construction to be tried after all others, so that it can see their cost."""
+    _LAST_RESORTS.add(construction)
+    return construction
 
 
 class Built(NamedTuple):
@@ -73,7 +82,7 @@ class Workshop:
 
     def _try_each(self, task: Task, width: int, dirty: int, clean: int) -> Built | Unsuitable:
         best, shortfalls = None, []
-        for construction in self.catalogue[type(task)]:
+        for construction in sorted(self.catalogue[type(task)], key=_LAST_RESORTS.__contains__):
             builder = Builder(self, width + dirty, clean, best)
             try:
                 construction(builder, task)

@@ -31,7 +31,9 @@ def members(mask: int) -> Iterator[int]:
 
 
 def opposite(cube: int) -> int:
-    return sum(1 << (literal ^ 1) for literal in members(cube))
+    """Each literal negated."""
+    evens = (1 << (cube.bit_length() + 1 & ~1)) // 3
+    return (cube & evens) << 1 | cube >> 1 & evens
 
 
 def leads(cubes: Sequence[int]) -> dict[int, int]:
@@ -77,24 +79,26 @@ class Cover:
         outside = (tables[0] | tables[1]) ^ reduce(or_, map(self._table, cubes))
         self._outside = _restricted(tables, outside)
         self._primes = self._short_primes()
-        self.leads = leads(list(dict.fromkeys(map(self._widened, cubes))))
+        self._leads = leads(list(dict.fromkeys(map(self._widened, cubes))))
 
-    def improve(self, random: Random) -> None:
-        """Gives each cube in turn its best stand-in and lead, or drops it."""
-        order = list(self.leads)
+    def improved(self, random: Random) -> dict[int, int]:
+        """The cubes and their leads, once each has been given its best stand-in or dropped."""
+        order = list(self._leads)
         random.shuffle(order)
         order.sort(key=int.bit_count, reverse=True)
         later = [*accumulate(map(self._table, reversed(order)), or_, initial=0)]
         earlier = 0
         for place, cube in enumerate(order):
-            del self.leads[cube]
+            del self._leads[cube]
             others = earlier | later[len(order) - 1 - place]
             if own := (self._table(cube) | others) ^ others:
                 cube, lead = self._best_stand_in(cube, own, random)
-                self.leads[cube] = lead
+                self._leads[cube] = lead
                 earlier |= self._table(cube)
+        return dict(self._leads)
 
     def _best_stand_in(self, cube: int, own: int, random: Random) -> tuple[int, int]:
+        """A cube that covers the points which only this one does, and a lead for it."""
         allowed = cube
         for literal in range(0, len(self._tables), 2):
             if not cube >> literal & 3:
@@ -111,7 +115,7 @@ class Cover:
     def _rests(self) -> dict[int, int]:
         """For each lead in use, the literals that could be factored out after it."""
         rests: dict[int, int] = {}
-        for cube, lead in self.leads.items():
+        for cube, lead in self._leads.items():
             if rest := cube ^ 1 << lead:
                 rests[lead] = rests.get(lead, 0) | (rest if rest & rest - 1 else 0)
         return rests

@@ -2,10 +2,12 @@
 
 The three-CNOT Toffoli (Maslov, arXiv:1508.03273) is a frame around one query. The frame reads the
 outer control twice. Inside it, an X flips the target where that control is 1, a Y where it is 0 and
-a Z everywhere. So one frame serves any number of queries, and a choice of two wires takes 4 CNOTs.
+a Z everywhere. So one frame serves any number of queries, and `a if x else b` takes 4 CNOTs.
+A frame may hold another: `x and a and b` then takes 6 CNOTs, and `(x or a) and b` only 5.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from qcomp.ir import gates
@@ -15,6 +17,9 @@ from qcomp.synthesis.tasks import MultiX
 
 Product: TypeAlias = tuple[Literal, ...]
 """The AND of some literals whose nodes are on wires. The empty one is 1."""
+
+Wiring: TypeAlias = Mapping[int, int]
+"""The wire of each node."""
 
 WHERE_CLEAR, WHERE_SET, ALWAYS = 1, 2, 3
 
@@ -32,6 +37,9 @@ class Sum(NamedTuple):
     frames: list[Frame]
     products: list[Product]
 
+    def nodes(self) -> list[int]:
+        return list(dict.fromkeys(self.framed_nodes() + self.linear_nodes()))
+
     def framed_nodes(self) -> list[int]:
         """The nodes that it reads other than by XORing them in."""
         products = [query for frame in self.frames for query in frame.queries]
@@ -44,7 +52,7 @@ class Sum(NamedTuple):
 
 
 def xor_sum(
-    builder: Builder, value: Sum, wires: Mapping[int, int], target: int, zeros: Sequence[int] = ()
+    builder: Builder, value: Sum, wires: Wiring, target: int, zeros: Sequence[int] = ()
 ) -> None:
     for frame in value.frames:
         _frame(builder, frame, wires, target)
@@ -57,48 +65,75 @@ def xor_sum(
                 builder.build(MultiX(controls, target, relative=True), zeros)
 
 
-def negated_wires(product: Product, wires: Mapping[int, int]) -> list[int]:
+def negated_wires(product: Product, wires: Wiring) -> list[int]:
     return [wires[literal >> 1] for literal in product if literal & 1]
 
 
-def open_frame(builder: Builder, outer: Iterable[int], target: int) -> None:
+@contextmanager
+def framed(builder: Builder, outer: Sequence[int], target: int) -> Iterator[None]:
+    """Where the outer wires' XOR is 0, the block's X, Y and Z act as Z, Y and X. Else as Y, Z, X."""
     builder.h(target)
     _eighth_turns(builder, outer, target)
-
-
-def close_frame(builder: Builder, outer: Iterable[int], target: int) -> None:
-    _eighth_turns(builder, outer, target)
+    yield
+    _eighth_turns(builder, outer[::-1], target)
     builder.h(target)
 
 
-def query_pair(builder: Builder, first: int, second: int, target: int) -> None:
-    """iX where both controls are 1, and exactly nothing elsewhere."""
-    builder.h(target)
-    for _ in range(2):
-        builder.cx(first, target)
-        _eighth_turns(builder, [second], target)
-    builder.h(target)
-
-
-def _eighth_turns(builder: Builder, controls: Iterable[int], target: int) -> None:
+def _eighth_turns(builder: Builder, controls: Sequence[int], target: int) -> None:
     builder.add(gates.T, target)
     for control in controls:
         builder.cx(control, target)
     builder.add(gates.TDG, target)
 
 
-def _frame(builder: Builder, frame: Frame, wires: Mapping[int, int], target: int) -> None:
-    outer = [wires[node] for node in frame.outer]
-    open_frame(builder, outer, target)
+@contextmanager
+def _turned(builder: Builder, where: int, target: int) -> Iterator[None]:
+    """An X in the block acts as the Pauli that flips the target there."""
+    if where != WHERE_SET:
+        builder.add(gates.H if where == ALWAYS else gates.SDG, target)
+    yield
+    if where != WHERE_SET:
+        builder.add(gates.H if where == ALWAYS else gates.S, target)
+
+
+def _query(builder: Builder, query: Product, where: int, wires: Wiring, target: int) -> None:
+    if where:
+        with _turned(builder, where, target):
+            builder.add(gates.CX if query else gates.X, *(wires[q >> 1] for q in query), target)
+            if query and query[0] & 1:
+                builder.x(target)
+
+
+def _frame(builder: Builder, frame: Frame, wires: Wiring, target: int) -> None:
+    singles = {query: where for query, where in frame.queries.items() if len(query) < 2}
+    pairs: dict[tuple[int, int], list[Product]] = {}
     for query, where in frame.queries.items():
-        if where != WHERE_SET:
-            builder.add(gates.H if where == ALWAYS else gates.SDG, target)
-        controls = [wires[literal >> 1] for literal in query]
-        with builder.flipped(negated_wires(query, wires)):
-            if len(query) == 2:
-                query_pair(builder, controls[0], controls[1], target)
-            else:
-                builder.add(gates.CX if query else gates.X, *controls, target)
-        if where != WHERE_SET:
-            builder.add(gates.H if where == ALWAYS else gates.S, target)
-    close_frame(builder, outer[::-1], target)
+        if len(query) == 2:
+            pairs.setdefault((query[0] >> 1, where), []).append(query)
+    with framed(builder, [wires[node] for node in frame.outer], target):
+        for (_, where), group in pairs.items():
+            _inner_frame(builder, group, where, singles, wires, target)
+            for single in dict.fromkeys((second & ~1,) for _, second in group):
+                _query(builder, single, singles.pop(single), wires, target)
+        for single, where in singles.items():
+            _query(builder, single, where, wires, target)
+
+
+def _inner_frame(
+    builder: Builder,
+    pairs: list[Product],
+    where: int,
+    singles: dict[Product, int],
+    wires: Wiring,
+    target: int,
+) -> None:
+    """Pairs on one first node. Each also acts as a query of its second, which `singles` undoes."""
+    as_z = WHERE_SET if where == ALWAYS else ALWAYS
+    with _turned(builder, where, target), framed(builder, [wires[pairs[0][0] >> 1]], target):
+        for first, second in pairs:
+            single = (second & ~1,)
+            stray = as_z ^ where if singles.get(single) == as_z ^ where else as_z
+            is_x = (stray == as_z) != first & 1
+            _query(builder, (second,), WHERE_SET if is_x else WHERE_CLEAR, wires, target)
+            singles[single] = singles.get(single, 0) ^ stray
+            singles[()] = singles.get((), 0) ^ stray * (second & 1)

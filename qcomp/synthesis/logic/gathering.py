@@ -39,16 +39,27 @@ def and_onto_one(builder: Builder, first: int, second: int, target: int) -> None
 
 
 def _gather(builder: Builder, wires: Wires, keep: int, zeros: Sequence[int]) -> Wires:
-    """A chain keeps to neighbouring wires, and a balanced tree is shallow."""
-    pending = deque(wires)
-    for zero in zeros:
-        freed = [pending.popleft(), pending.popleft()]
-        builder.toffoli(freed[0], freed[1], zero, relative=True)
-        (pending.appendleft if builder.settings.needs_routing else pending.append)(zero)
+    pending, aside = deque(wires), []
+    is_short = len(zeros) < len(wires) - keep
+    if is_short and keep > 2 and len(zeros) > 1 and builder.settings.needs_routing:
+        # Two shorter branches are easier to place than one long one.
+        _onto_zeros(builder, pending, zeros[1:])
+        aside, zeros = [pending.popleft()], zeros[:1]
+    freed = _onto_zeros(builder, pending, zeros)
     pending.remove(zeros[-1])
-    # The way back is shortest if one wire is left over at the far end.
-    aside = [pending.pop()] if keep > 2 and len(pending) % 2 == 0 else []
+    if keep - len(aside) > 2 and len(pending) % 2 == 0:
+        # The way back is shortest if one wire is left over at the far end.
+        aside.append(pending.pop())
     return (*aside, *_zigzag(builder, zeros[-1], freed, pending, keep - len(aside)))
+
+
+def _onto_zeros(builder: Builder, pending: deque[int], zeros: Sequence[int]) -> list[int]:
+    """As a chain on a device's graph, else as a shallow tree. Returns the last AND's operands."""
+    for zero in zeros:
+        operands = [pending.popleft(), pending.popleft()]
+        builder.toffoli(operands[0], operands[1], zero, relative=True)
+        (pending.appendleft if builder.settings.needs_routing else pending.append)(zero)
+    return operands
 
 
 def _zigzag(

@@ -116,6 +116,10 @@ class Graph:
                 pending += self.operands[node]
         return sorted(found)
 
+    def support(self, literal: Literal) -> int:
+        """The wires that a literal depends on, as a mask."""
+        return sum(1 << self.wires[node] for node in self.cone([literal]) if node in self.wires)
+
     def use_counts(self, roots: Sequence[Literal]) -> Counter[int]:
         uses = Counter(root >> 1 for root in roots)
         uses.update(operand >> 1 for node in self.cone(roots) for operand in self.operands[node])
@@ -145,6 +149,11 @@ class Graph:
     def is_and(self, literal: Literal) -> bool:
         return not literal & 1 and self.kinds[literal >> 1] is Kind.AND
 
+    def check_room(self, count: int) -> None:
+        """Gives up on a graph whose circuit would be too large to expand."""
+        if len(self.kinds) + count > _MOST_NODES:
+            raise Unsuitable
+
     def _node(self, kind: Kind, distinct: set[Literal]) -> Literal:
         operands = tuple(sorted(distinct))
         if len(operands) == 1:
@@ -155,8 +164,7 @@ class Graph:
         return self._shared[key]
 
     def _append(self, kind: Kind, operands: tuple[Literal, ...]) -> Literal:
-        if len(self.kinds) > _MOST_NODES:
-            raise Unsuitable
+        self.check_room(1)
         self.kinds.append(kind)
         self.operands.append(operands)
         return 2 * len(self.kinds) - 2

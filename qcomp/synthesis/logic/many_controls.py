@@ -4,7 +4,7 @@ import math
 
 from qcomp.ir import gates
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.logic.gadgets import close_frame, open_frame
+from qcomp.synthesis.logic.gadgets import framed
 from qcomp.synthesis.logic.gathering import gathered
 from qcomp.synthesis.logic.rotations import longest_walk, walk
 from qcomp.synthesis.task import Unsuitable
@@ -29,12 +29,10 @@ def relative_x(builder: Builder, task: MultiX) -> None:
     if not task.relative:
         raise Unsuitable
     outer, target = task.controls[-1:], task.target
-    open_frame(builder, outer, target)
-    builder.h(target)
-    with gathered(builder, task.controls[:-1], longest_walk(builder, math.pi), outer) as controls:
-        walk(builder, controls, target, math.pi)
-    builder.h(target)
-    close_frame(builder, outer, target)
+    with framed(builder, outer, target), builder.within(lambda: builder.h(target)):
+        keep = longest_walk(builder, math.pi)
+        with gathered(builder, task.controls[:-1], keep, outer) as controls:
+            walk(builder, controls, target, math.pi)
     builder.is_best = True
 
 

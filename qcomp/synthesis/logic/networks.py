@@ -13,7 +13,8 @@ from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.logic.gadgets import Sum, negated_wires, xor_sum
 from qcomp.synthesis.logic.graph import Graph, Literal
 from qcomp.synthesis.logic.pebbling import Move, Schedule
-from qcomp.synthesis.logic.steps import Planner, chained
+from qcomp.synthesis.logic.shaping import shaped
+from qcomp.synthesis.logic.steps import Planner
 from qcomp.synthesis.task import ShortOfScratch, Wires
 from qcomp.synthesis.tasks import MultiPhase, MultiX
 
@@ -40,12 +41,12 @@ def as_signs() -> Outputs:
 
 def write_network(builder: Builder, graph: Graph, roots: Sequence[Literal], to: Outputs) -> None:
     """Chains of two-operand ANDs are cheapest. Wide gates need fewer wires."""
-    candidates: list[Fragment] = []
-    for widest, spare in ((2, 0), (None, 1), (None, 0)):
-        shaped, shaped_roots = chained(graph, roots, to.top, widest)
-        steps = Planner(shaped, shaped_roots).steps(to.framed)
+    is_routed, candidates = builder.settings.needs_routing, list[Fragment]()
+    for top, thrifty, spare in ((to.top, is_routed, 0), (None, True, 1), (None, True, 0)):
+        new, new_roots = shaped(graph, roots, top, is_routed)
+        steps = Planner(new, new_roots, thrifty).steps(to.framed)
         try:
-            schedule = Schedule(steps, shaped.wires, builder.clean - spare)
+            schedule = Schedule(steps, new.wires, builder.clean - spare)
         except ShortOfScratch:
             continue
         with builder.recording() as fragment, builder.scratch(schedule.scratch) as scratch:

@@ -10,7 +10,7 @@ import numpy as np
 from qcomp import limits
 from qcomp.ir.evaluation import Column, truth_table
 from qcomp.ir.expressions import Apply, Expr, Lookup, Read, apply, postorder, qubits_read, read
-from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.builder import Builder, last_resort
 from qcomp.synthesis.logic import cubes
 from qcomp.synthesis.logic.blasting import bit_tables, low_bits
 from qcomp.synthesis.logic.cubes import Cube
@@ -26,8 +26,7 @@ Oracle: TypeAlias = XorValue | MarkWhere
 _WIDEST_RESYNTHESIS = 12
 _MOST_CUBES = 4096
 _WIDEST_WINDOW = 3
-_ROUNDS = (0, 0, 6, 40)
-"""Of minimising a formula, at each level."""
+_LARGEST_TABLE_AS_A_GRAPH = 64
 
 
 def by_graph(builder: Builder, task: Oracle) -> None:
@@ -39,7 +38,7 @@ def by_graph(builder: Builder, task: Oracle) -> None:
             _write_cubes(builder, task, [(cube, word)])
             builder.is_best = True
             return
-    _write_graph(builder, task, graph, factored(graph, bits, _ROUNDS[builder.settings.level]))
+    _write_graph(builder, task, graph, factored(builder, graph, bits))
     builder.is_best = not task.controls and Kind.AND not in map(
         graph.kinds.__getitem__, graph.cone(bits)
     )
@@ -47,6 +46,10 @@ def by_graph(builder: Builder, task: Oracle) -> None:
 
 def by_graph_of_table(builder: Builder, task: Oracle) -> None:
     """A narrow function may be much simpler than the expression that it was written as."""
+    if builder.has_a_rival and builder.settings.level < 2:
+        raise Unsuitable
+    if builder.cannot_win(6 * len(qubits_read(_value(task)))):
+        raise Unsuitable
     wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
     graph = Graph()
     bits = graph.of_tables(bit_tables(values, _width(task)), [*map(graph.input, wires)])
@@ -57,17 +60,25 @@ def by_graph_of_table(builder: Builder, task: Oracle) -> None:
 
 def by_lookup(builder: Builder, task: XorValue) -> None:
     value = task.value
-    if isinstance(value, Lookup) and isinstance(index := value.operands[0], Read):
-        wires, table = index.qubits, tuple(map(int, value.table))
-        if len(set(wires)) == len(wires) and len(table) * 2 > 1 << len(wires):
-            _look_up(builder, task, wires, table)
-            return
-    if builder.cannot_win(2 ** min(len(qubits_read(value)), 64) / 2):
+    if not isinstance(value, Lookup) or not isinstance(index := value.operands[0], Read):
+        raise Unsuitable
+    # A guard around the look-up rules out any index past the table's end.
+    wires = index.qubits[: (len(value.table) - 1).bit_length()]
+    if len(set(wires)) < len(wires):
+        raise Unsuitable
+    _look_up(builder, task, wires, tuple(map(int, value.table)))
+    builder.is_best = len(value.table) > _LARGEST_TABLE_AS_A_GRAPH
+
+
+@last_resort
+def by_table(builder: Builder, task: XorValue) -> None:
+    if builder.cannot_win(2 ** min(len(qubits_read(task.value)), 64) / 2):
         raise Unsuitable
     wires, values = _tabulated(task, limits.TRUTH_TABLE_WIDTH)
     _look_up(builder, task, wires, tuple(values.tolist()))
 
 
+@last_resort
 def by_diagonal(builder: Builder, task: MarkWhere) -> None:
     width = len({*qubits_read(task.condition), *task.controls})
     if builder.cannot_win(2 ** min(width, 64) / 2) or builder.settings.clifford_t:
@@ -77,6 +88,7 @@ def by_diagonal(builder: Builder, task: MarkWhere) -> None:
     builder.build(Diagonal(wires, tuple((values * math.pi).tolist())))
 
 
+@last_resort
 def by_cubes(builder: Builder, task: Oracle) -> None:
     """An XOR of products, each one gate with many controls. It needs no scratch."""
     width = len(qubits_read(_value(task)))
@@ -94,6 +106,7 @@ def by_cubes(builder: Builder, task: Oracle) -> None:
     _write_cubes(builder, task, terms)
 
 
+@last_resort
 def bit_by_bit(builder: Builder, task: XorValue) -> None:
     """Where scratch is too short for all the bits at once."""
     if len(task.target) < 2 or builder.has_a_rival:

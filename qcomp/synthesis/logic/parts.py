@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from qcomp.ir.expressions import Apply, Expr, apply, constant, postorder, read
-from qcomp.synthesis.builder import Builder
+from qcomp.ir.expressions import Apply, Expr, apply, constant, postorder, qubits_read, read
+from qcomp.synthesis.builder import Builder, last_resort
 from qcomp.synthesis.logic.rewriting import integer, rebuilt
 from qcomp.synthesis.task import ShortOfScratch, Unsuitable, Wires
 from qcomp.synthesis.tasks import MarkWhere, MultiplyByPower, MultiX, XorValue
+
+_CNOTS_A_QUBIT = 30
+"""What halving costs at least, for each term of a list or each qubit that it reads."""
 
 
 def under_one_flag(builder: Builder, task: Any) -> None:
@@ -23,13 +26,15 @@ def under_one_flag(builder: Builder, task: Any) -> None:
         builder.build(replace(task, controls=flag))
 
 
+@last_resort
 def by_halves(builder: Builder, task: XorValue | MarkWhere) -> None:
     """A long AND or OR, where scratch is too short for the whole: half of it goes onto one wire."""
     value = _expression(task)
-    is_list = isinstance(value, Apply) and value.operator in ("all", "any")
-    if not is_list or len(value.operands) < 2 or (builder.has_a_rival and builder.clean > 4):
+    if not isinstance(value, Apply) or value.operator not in ("all", "any"):
         raise Unsuitable
-    assert isinstance(value, Apply)
+    fewest_cnots = _CNOTS_A_QUBIT * max(len(value.operands), len(qubits_read(value)))
+    if len(value.operands) < 2 or builder.cannot_win(fewest_cnots):
+        raise Unsuitable
     if value.operator == "any":
         negations = (apply("not", operand) for operand in value.operands)
         builder.build(_with_expression(task, constant(1)))

@@ -33,7 +33,7 @@ class Schedule:
         self._free: list[int] = []
         self._held: list[tuple[int, Sum, int | None]] = []
         """Each node on a wire, its sum, and the node that it overwrote."""
-        self._last_use = {node: i for i, step in enumerate(steps) for node in _reads(step.value)}
+        self._last_use = {node: i for i, step in enumerate(steps) for node in step.value.nodes()}
         for time, step in enumerate(steps):
             if step.node is None:
                 self._move(step.value, None)
@@ -68,7 +68,7 @@ class Schedule:
         for position in reversed(range(len(self._held))):
             node, value, base = self._held[position]
             is_spent = node in self._places and self._last_use.get(node, -1) < time
-            if is_spent and all(operand in self._places for operand in _reads(value)):
+            if is_spent and all(operand in self._places for operand in value.nodes()):
                 del self._held[position]
                 place = self._places.pop(node)
                 self._move(value, place)
@@ -80,10 +80,6 @@ class Schedule:
                 return
 
     def _move(self, value: Sum, target: int | None) -> None:
-        places = {node: self._places[node] for node in _reads(value)}
+        places = {node: self._places[node] for node in value.nodes()}
         has_wide_gate = any(len(product) > 2 for product in value.products)
         self.moves.append(Move(value, places, target, tuple(self._free) if has_wide_gate else ()))
-
-
-def _reads(value: Sum) -> list[int]:
-    return value.framed_nodes() + value.linear_nodes()

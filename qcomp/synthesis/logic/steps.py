@@ -6,12 +6,13 @@ A node that is used once is folded into its user wherever that costs no gates, w
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
-from qcomp.synthesis.logic.gadgets import WHERE_CLEAR, WHERE_SET, Frame, Product, Sum
+from qcomp.synthesis.logic.gadgets import ALWAYS, WHERE_CLEAR, WHERE_SET, Frame, Product, Sum
 from qcomp.synthesis.logic.graph import Graph, Kind, Literal
+
+_Frames: TypeAlias = dict[tuple[int, ...], dict[Product, int]]
 
 
 class Step(NamedTuple):
@@ -20,102 +21,67 @@ class Step(NamedTuple):
     """The node that it computes, or None if it writes an output."""
 
 
-def chained(
-    graph: Graph, roots: Sequence[Literal], top: int, widest: int | None
-) -> tuple[Graph, list[Literal]]:
-    """The same functions with nested ANDs merged, then cut into chains of `widest` operands a link.
-
-    The last link of an AND that is XORed into a root may have `top` operands.
-    """
-    uses, new = graph.use_counts(roots), Graph()
-    merged = graph.inner_ands(roots)
-    tops = {term >> 1 for root in roots for term in _terms(graph, root) if uses[term >> 1] == 1}
-    literals, factors = {0: 0}, dict[int, list[Literal]]()
-    for node in graph.cone(roots):
-        parts: list[Literal] = []
-        for operand in sorted(graph.operands[node], key=lambda part: part >> 1 not in merged):
-            parts += factors.pop(operand >> 1, None) or [literals[operand >> 1] ^ operand & 1]
-        if node in graph.wires:
-            literals[node] = new.input(graph.wires[node])
-        elif node in merged:
-            factors[node] = parts
-        elif graph.kinds[node] is Kind.XOR:
-            literals[node] = new.xor(parts)
-        elif parts:
-            # What needs scratch comes first, so that each link takes in the one before it.
-            parts.sort(key=lambda part: part >> 1 in new.wires)
-            literals[node] = _chain(new, parts, top if node in tops else 2, widest)
-    return new, [literals[root >> 1] ^ root & 1 for root in roots]
-
-
-def _terms(graph: Graph, literal: Literal) -> tuple[Literal, ...]:
-    return graph.operands[literal >> 1] if graph.kinds[literal >> 1] is Kind.XOR else (literal,)
-
-
-def _chain(graph: Graph, parts: list[Literal], last: int, widest: int | None) -> Literal:
-    if widest is None:
-        return graph.all_of(parts)
-    head, ending = parts[0], max(1, len(parts) - last + 1)
-    for part in parts[1:ending]:
-        head = graph.all_of((head, part))
-    return graph.all_of((head, *parts[ending:]))
-
-
 class Planner:
-    def __init__(self, graph: Graph, roots: Sequence[Literal]) -> None:
-        self._graph, self._roots, self._uses = graph, roots, graph.use_counts(roots)
+    def __init__(self, graph: Graph, roots: Sequence[Literal], thrifty: bool) -> None:
+        """A `thrifty` plan spends a CNOT or so to save a wire."""
+        self._graph, self._roots, self._thrifty = graph, roots, thrifty
+        self._uses, self._depths = graph.use_counts(roots), dict[int, int]()
+        for node in sorted(self._uses):
+            below = (self._depths[operand >> 1] for operand in graph.operands[node])
+            self._depths[node] = 1 + max(below, default=0)
 
     def steps(self, framed_outputs: bool) -> list[Step]:
-        """Each step comes as late as it can. Outputs keep their order."""
+        """Each step comes as late as it can, and the deepest first. Outputs keep their order."""
         steps, done = list[Step](), set(self._graph.wires)
         for root in self._roots:
-            pending = [Step(self._sum(root, False, framed_outputs), None)]
+            value = self._sum(root, False) if framed_outputs else Sum([], self._products(root))
+            pending = [self._waiting(Step(value, None))]
             while pending:
-                value = pending[-1].value
-                missing = {*value.framed_nodes(), *value.linear_nodes()} - done
-                if missing:
-                    node = max(missing, key=self._priority)
-                    pending.append(Step(self._sum(2 * node, True, True), node))
+                step, operands = pending[-1]
+                if not operands:
+                    steps.append(pending.pop()[0])
+                elif (node := operands.pop()) not in done:
+                    pending.append(self._waiting(Step(self._sum(2 * node, True), node)))
                     done.add(node)
-                else:
-                    steps.append(pending.pop())
         return steps
 
-    def _priority(self, node: int) -> tuple[int, int]:
-        """The end of a chain comes before the next thing that the chain takes in."""
-        return self._depths[node], -node
+    def _waiting(self, step: Step) -> tuple[Step, list[int]]:
+        return step, sorted(step.value.nodes(), key=lambda node: (self._depths[node], -node))
 
-    @cached_property
-    def _depths(self) -> dict[int, int]:
-        depths: dict[int, int] = {}
-        for node in self._graph.cone(self._roots):
-            below = (depths[operand >> 1] for operand in self._graph.operands[node])
-            depths[node] = 1 + max(below, default=0)
-        return depths
-
-    def _sum(self, literal: Literal, is_own: bool, framed: bool) -> Sum:
-        frames: dict[tuple[int, ...], dict[Product, int]] = {}
-        products: list[Product] = []
+    def _sum(self, literal: Literal, is_own: bool) -> Sum:
+        frames: _Frames = {}
         terms = self._products(literal, is_own)
-        shares = Counter(factor >> 1 for term in terms if len(term) == 2 for factor in term)
-        for product in terms:
-            if len(product) == 2 and framed:
-                self._add_to_frame(frames, product, shares)
-            else:
-                products.append(product)
+        pairs = [term for term in terms if len(term) == 2]
+        shares = Counter(factor >> 1 for pair in pairs for factor in pair)
+        for pair in pairs:
+            if any(shares[factor >> 1] > 1 for factor in pair) or not self._add_clause(
+                frames, pair
+            ):
+                self._add_pair(frames, pair, shares)
         plain = []
-        for product in products:
-            queries = next((found for found in frames.values() if product in found), None)
-            if queries is None:
-                plain.append(product)
+        for term in (term for term in terms if len(term) != 2):
+            if queries := next((found for found in frames.values() if term in found), None):
+                queries[term] ^= ALWAYS
             else:
-                queries[product] ^= WHERE_CLEAR | WHERE_SET
+                plain.append(term)
         kept = ((outer, {q: w for q, w in found.items() if w}) for outer, found in frames.items())
         return Sum([Frame(outer, queries) for outer, queries in kept], plain)
 
-    def _add_to_frame(
-        self, frames: dict[tuple[int, ...], dict[Product, int]], pair: Product, shares: Counter[int]
-    ) -> None:
+    def _add_clause(self, frames: _Frames, pair: Product) -> bool:
+        """`b and not (x and a)` is b XOR the AND of all three, which takes five CNOTs."""
+        for factor, clause in sorted((pair, pair[::-1]), key=lambda p: self._depths[p[1] >> 1]):
+            inner = self._graph.operands[clause >> 1]
+            is_pair = self._graph.is_and(clause ^ 1) and len(inner) == 2
+            if not is_pair or not self._is_folded(clause >> 1) or self._is_thin(factor >> 1):
+                continue
+            if len({literal >> 1 for literal in (factor, *inner)}) == 3:
+                outer, middle = inner
+                _add_queries(frames, (outer >> 1,), [(middle, factor)], _where(outer))
+                _add_queries(frames, (outer >> 1,), _single(factor), ALWAYS)
+                return True
+        return False
+
+    def _add_pair(self, frames: _Frames, pair: Product, shares: Counter[int]) -> None:
         """The outer control is read twice, but once a frame, however many products share it."""
 
         def cost(order: Product) -> tuple[float, int]:
@@ -125,32 +91,29 @@ class Planner:
             return reads + len(self._outer(order[1])) - is_folded / 2, self._depths[order[0] >> 1]
 
         control, other = min(pair, pair[::-1], key=cost)
-        queries = frames.setdefault(self._outer(control), {})
-        for query in self._inner(other):
-            queries[query] = queries.get(query, 0) ^ (WHERE_CLEAR if control & 1 else WHERE_SET)
+        _add_queries(frames, self._outer(control), self._inner(other), _where(control))
 
     def _outer(self, literal: Literal) -> tuple[int, ...]:
         node = literal >> 1
         return tuple(o >> 1 for o in self._graph.operands[node]) if self._is_thin(node) else (node,)
 
     def _inner(self, literal: Literal) -> list[Product]:
-        """The queries that add up to a literal. Two pairs cost more than a wire of its own."""
+        """The queries that add up to a literal."""
+        if literal >> 1 in self._graph.wires:
+            return _single(literal)
         products = self._products(literal, self._is_thin(literal >> 1))
         wide = [product for product in products if len(product) > 1]
-        if len(wide) > 1 or not all(map(self._is_plain_pair, wide)):
-            return [(literal & ~1,), *[()] * (literal & 1)]
-        return sorted(products, key=len, reverse=True)
+        if (len(wide) > 1 and not self._thrifty) or not all(map(self._is_plain_pair, wide)):
+            return _single(literal)
+        shares = Counter(factor >> 1 for pair in wide for factor in pair)
+        return [tuple(sorted(term, key=lambda bit: -shares[bit >> 1])) for term in products]
 
     def _is_plain_pair(self, product: Product) -> bool:
-        """Whether folding it in leaves nothing out that its own step could have folded in."""
-        return (
-            len(product) == 2
-            and all(
-                literal >> 1 in self._graph.wires or self._uses[literal >> 1] > 1
-                for literal in product
-            )
-            and not any(self._is_thin(literal >> 1) for literal in product)
-        )
+        """Whether folding it in leaves out nothing that a step of its own could have folded in."""
+        nodes = [literal >> 1 for literal in product]
+        if len(nodes) != 2 or any(map(self._is_thin, nodes)):
+            return False
+        return sum(map(self._is_folded, nodes)) in ((0, 2) if self._thrifty else (0,))
 
     def _is_thin(self, node: int) -> bool:
         """Whether it is the XOR of two wires, which is as cheap to read as to copy."""
@@ -161,24 +124,31 @@ class Planner:
     def _is_folded(self, node: int) -> bool:
         return self._uses[node] == 1 and node not in self._graph.wires
 
-    def _products(self, literal: Literal, is_own: bool) -> list[Product]:
+    def _products(self, literal: Literal, is_own: bool = False) -> list[Product]:
         """Products whose XOR is the literal. Its own node is opened, and any that is used once."""
-        graph, found = self._graph, dict[Product, None]()
+        graph, found = self._graph, Counter[Product]()
         pending = [literal >> 1] if literal >> 1 else []
         while pending:
             node = pending.pop()
             if not (self._is_folded(node) or (is_own and node == literal >> 1)):
-                _toggle(found, [(2 * node,)])
+                found[(2 * node,)] += 1
             elif graph.kinds[node] is Kind.XOR:
                 pending += (operand >> 1 for operand in reversed(graph.operands[node]))
             else:
-                _toggle(found, [graph.operands[node]])
-        return [*found, *[()] * (literal & 1)]
+                found[graph.operands[node]] += 1
+        found[()] = literal & 1
+        return [product for product, count in found.items() if count % 2]
 
 
-def _toggle(found: dict[Product, None], products: Iterable[Product]) -> None:
-    for product in products:
-        if product in found:
-            del found[product]
-        else:
-            found[product] = None
+def _single(literal: Literal) -> list[Product]:
+    return [(literal & ~1,), ()] if literal & 1 else [(literal,)]
+
+
+def _where(control: Literal) -> int:
+    return WHERE_CLEAR if control & 1 else WHERE_SET
+
+
+def _add_queries(frames: _Frames, outer: tuple[int, ...], added: list[Product], where: int) -> None:
+    queries = frames.setdefault(outer, {})
+    for query in added:
+        queries[query] = queries.get(query, 0) ^ where

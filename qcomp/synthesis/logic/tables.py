@@ -11,7 +11,7 @@ from qcomp.ir import gates
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.logic.blasting import bit_tables
 from qcomp.synthesis.logic.cubes import Cube
-from qcomp.synthesis.logic.gadgets import close_frame, open_frame
+from qcomp.synthesis.logic.gadgets import framed
 from qcomp.synthesis.logic.graph import Graph
 from qcomp.synthesis.logic.networks import onto_wires, write_network
 from qcomp.synthesis.task import Unsuitable, Wires
@@ -110,11 +110,9 @@ def _walk_siblings(
     """One wire holds each branch's AND in turn. The frames cancel, so no phase is left."""
 
     def toggle(child: int, *changed: Branch) -> None:
-        with builder.flipped([] if parent[1] else [parent[0]]):
-            open_frame(builder, [parent[0]], child)
+        with builder.flipped([] if parent[1] else [parent[0]]), framed(builder, parent[:1], child):
             for part in changed:
                 xor_word(builder, ((part.wire, part.value),), (child,), 1, False)
-            close_frame(builder, [parent[0]], child)
 
     with builder.scratch(1) as (child,):
         for place, part in enumerate(parts):

@@ -69,6 +69,7 @@ def _signed_digits(value: int, width: int) -> list[tuple[int, bool]]:
 
 def product(graph: Graph, first: Word, second: Word, width: int) -> Word:
     others = weighted(second)
+    graph.check_room(min(len(first), width) * min(len(others), width))
     terms = (
         (x * y, graph.all_of((a, b)))
         for x, a in weighted(first)

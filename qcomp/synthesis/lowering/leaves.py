@@ -11,6 +11,7 @@ from qcomp.ir.expressions import Apply, Expr, constant
 from qcomp.synthesis import tasks
 from qcomp.synthesis.fragment import row
 from qcomp.synthesis.logic.rewriting import integer
+from qcomp.synthesis.lowering.recency import latest_first
 from qcomp.synthesis.lowering.site import EVERYWHERE, Scope, Site
 
 
@@ -153,7 +154,7 @@ def _transform(
         amplitudes = node.amplitudes.astype(np.complex128).tobytes()
         site.build(tasks.PrepareState(wires, amplitudes, controls, from_zero), scope, node.inverted)
     else:
-        site.build(tasks.Diffusion(wires, controls), scope)
+        site.build(tasks.Diffusion(latest_first(site.builder, wires), controls), scope)
     site.known.forget(wires)
 
 
