@@ -7,7 +7,6 @@ from qcomp.ir.circuit import Circuit
 from qcomp.ir.program import Program
 from qcomp.passes.legality import check_legal
 from qcomp.passes.native import to_native
-from qcomp.passes.native.entanglers import entanglers_of
 from qcomp.passes.optimisation.course import Optimiser
 from qcomp.passes.routing import route
 from qcomp.settings import Settings
@@ -30,11 +29,9 @@ def compile_program(
             circuit = passed("route", route(circuit, settings))
         return optimiser.after_routing(circuit)
 
-    optimiser = Optimiser(settings, passed)
     progress.report("synthesising")
-    circuit = passed("synthesise", synthesise(program, settings))
-    candidates = optimiser.before_routing(circuit)
-    circuit = min(map(placed, candidates), key=entanglers_of(settings.basis).price)
+    optimiser = Optimiser(passed("synthesise", synthesise(program, settings)), settings, passed)
+    circuit = optimiser.best(placed)
     progress.report("translating")
     circuit = passed("native gates", to_native(circuit, settings))
     if settings.clifford_t:

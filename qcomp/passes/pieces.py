@@ -19,10 +19,14 @@ def is_large(circuit: Circuit, settings: Settings) -> bool:
     return settings.target is not None or len(circuit.rows) > _MOST_PLAIN_ROWS
 
 
+def is_long(circuit: Circuit) -> bool:
+    return len(circuit.rows) >= 2 * _PIECE_ROWS
+
+
 def in_pieces(circuit: Circuit, local_pass: Callable[[Circuit], Circuit]) -> Circuit:
     """Run a pass that keeps the layouts on all cores, in memory that does not grow with length."""
     rows = circuit.rows
-    if len(rows) < 2 * _PIECE_ROWS:
+    if not is_long(circuit):
         return local_pass(circuit)
     cuts = [_outside_barrier(rows, cut) for cut in range(0, len(rows), _PIECE_ROWS)]
     empty = replace(circuit, global_phase=0.0, error_bound=0.0)

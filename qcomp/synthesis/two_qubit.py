@@ -65,7 +65,7 @@ def _spare_diagonal(matrix: gates.Matrix) -> gates.Matrix:
     even, odd = squares[EIGENVALUES[0] > 0].sum(), squares[EIGENVALUES[0] < 0].sum()
     is_real = abs((even + odd).imag) < ROUNDING
     angle = 0.0 if is_real else math.atan2((even + odd).imag, (even - odd).real) / 2
-    return np.exp(1j * angle * np.array([1, -1, -1, 1]))
+    return np.asarray(np.exp(1j * angle * np.array([1, -1, -1, 1])))
 
 
 @lean_kernel

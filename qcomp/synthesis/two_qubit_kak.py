@@ -206,7 +206,7 @@ def _split_rotation(kak: Record, side: int) -> bool:
     # A reflection's weights are half an orthogonal matrix, whose columns are at right angles.
     other = (j_best + 1) & 3
     e, f = complex(outer[0, other], outer[1, other]), complex(outer[2, other], outer[3, other])
-    ratio = outer[i_best, other] / outer[i_best, j_best]
+    ratio: float = outer[i_best, other] / outer[i_best, j_best]
     return abs(e - ratio * a) + abs(f - ratio * b) < 0.25
 
 

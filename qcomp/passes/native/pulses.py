@@ -29,7 +29,7 @@ from qcomp.ir.tape import (
     with_tape,
     write,
 )
-from qcomp.passes.native.styles import NO_GATE, Style
+from qcomp.passes.native.styles import NO_GATE, Style, style_of
 from qcomp.synthesis.one_qubit import (
     FIXED_TURNS,
     ROUNDING,
@@ -51,6 +51,11 @@ class Manner(NamedTuple):
     """Whether neighbouring gates are multiplied together."""
     drops_turns: bool
     """Whether a turn about Z is left out before a measurement, which cannot see it."""
+
+
+def fuse(circuit: Circuit, compiled: bool) -> Circuit:
+    """Each run of one-qubit gates as a few standard ones, by name where they have one."""
+    return spelt(circuit, style_of(None), Manner(merges=True, drops_turns=False), compiled)
 
 
 def spelt(circuit: Circuit, style: Style, manner: Manner, compiled: bool) -> Circuit:

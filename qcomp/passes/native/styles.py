@@ -53,8 +53,8 @@ def style_of(basis: tuple[str, ...] | None, quarter_turn_rx: bool = False) -> St
         return style._replace(names=_bits(_STANDARD), general=True, carries=False)
     fixed = _bits(tuple(name for name in basis if gates.GATES[name].code < gates.P))
     if "u" in basis:
-        turn = next((gates.GATES[name].code for name in ("rz", "p") if name in basis), NO_GATE)
-        return Style(fixed, turn, general=True, carries=True)
+        code = next((gates.GATES[name].code for name in ("rz", "p") if name in basis), NO_GATE)
+        return Style(fixed, code, general=True, carries=True)
     ways = [(turn, pulse) for turn in ("rz", "p") for pulse in _PULSES] + [("", "prx")]
     ways += [("", "gpi2")] if "gpi" in basis else []
     ways += [] if quarter_turn_rx else [("rx", "ry"), ("rx", "h")]

@@ -36,7 +36,7 @@ class Pricing(NamedTuple):
     tolerance: float
 
 
-def resynthesise_blocks(circuit: Circuit, pricing: Pricing, compiled: bool) -> Circuit:
+def resynthesise_blocks(pricing: Pricing, circuit: Circuit, compiled: bool) -> Circuit:
     sweep, patch = new_sweep(circuit)
     changed = jit.choose(_sweep_blocks, compiled)(sweep, _SHAPE, patch, blank(KAK), pricing)
     return with_tape(circuit, sweep.tape) if changed else circuit

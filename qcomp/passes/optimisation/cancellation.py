@@ -45,7 +45,7 @@ def cancel(circuit: Circuit, compiled: bool) -> Circuit:
 
 @lean_kernel
 def _cancel(rows: Records, earlier: Links, latest: Links) -> float:
-    """A gate that goes becomes `id`. `earlier` links each operand to the gate before on its wire."""
+    """A gate that goes becomes `id`. `earlier` links each operand to its wire's last gate."""
     phase = 0.0
     for index in range(len(rows)):
         row = rows[index]
@@ -115,9 +115,9 @@ def _merge(kept: Record, row: Record) -> float:
         angle, phase, code = first + second, first_phase + second_phase, _TURN_CODES[axis]
     else:
         angle, phase = 0.0, 0.0
-    whole = math.floor(angle / math.tau + 0.5)
-    rest = angle - whole * math.tau
+    whole: int = math.floor(angle / math.tau + 0.5)
+    rest: float = angle - whole * math.tau
     if abs(rest) <= ROUNDING * min(1.0, abs(kept["parameters"][0]) + abs(whole)):
         code, rest = gates.ID, 0.0
     kept["code"], kept["parameters"][0], row["code"] = code, rest, gates.ID
-    return phase + whole * math.pi - (rest / 2 if code == gates.P else 0.0)
+    return float(phase) + whole * math.pi - (rest / 2 if code == gates.P else 0.0)

@@ -12,8 +12,8 @@ from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel
 from qcomp.synthesis.one_qubit import product, rotation
 
 MOST_WIRES = 30
-X_BITS = 2**MOST_WIRES - 1
-UNSIGNED = 2 ** (2 * MOST_WIRES) - 1
+X_BITS = (1 << MOST_WIRES) - 1
+UNSIGNED = (1 << 2 * MOST_WIRES) - 1
 
 _POWER = 2 * MOST_WIRES
 _POWERS_OF_I = np.array([1, 1j, -1, -1j])

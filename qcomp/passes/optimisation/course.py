@@ -1,174 +1,221 @@
-"""Which passes run, in what order, at each level."""
+"""Which passes run before and after routing, and in what order."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator
+from copy import copy
+from dataclasses import replace
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcomp import progress
 from qcomp.ir import gates
 from qcomp.ir.circuit import NO_WIRE, Circuit
 from qcomp.passes.native import rules
 from qcomp.passes.native.entanglers import entanglers_of
-from qcomp.passes.native.pulses import Manner, spelt
+from qcomp.passes.native.pulses import fuse
 from qcomp.passes.native.rewriting import Rewriting, lowering
-from qcomp.passes.native.styles import style_of
 from qcomp.passes.optimisation.blocks import Pricing, resynthesise_blocks
 from qcomp.passes.optimisation.cancellation import cancel
-from qcomp.passes.optimisation.cliffords import MOST_WIRES
 from qcomp.passes.optimisation.dead_gates import drop_dead_gates
+from qcomp.passes.optimisation.efforts import effort_for
 from qcomp.passes.optimisation.folding import fold_phases
-from qcomp.passes.optimisation.regions import (
-    CLIFFORD_CODES,
-    ROTATION_CODES,
-    Freedom,
-    Plan,
-    resynthesise_regions,
-)
+from qcomp.passes.optimisation.regions import Freedom, Plan, resynthesise_regions
 from qcomp.passes.optimisation.relabelling import absorb_swaps
 from qcomp.passes.optimisation.toffoli_pairs import split_mirrored, split_sharing
-from qcomp.passes.optimisation.windows import Shape
+from qcomp.passes.optimisation.toffoli_recovery import recover_toffolis
 from qcomp.passes.optimisation.zero_start import use_zero_start
-from qcomp.passes.pieces import in_pieces, is_large
+from qcomp.passes.pieces import in_pieces, is_large, is_long
 from qcomp.passes.recovery.alternatives import recovered
 from qcomp.settings import Settings
-from qcomp.synthesis.two_qubit import CNOT_FAMILY, ISWAP_FAMILY
+from qcomp.synthesis.two_qubit import ISWAP_FAMILY
 
-Observer: TypeAlias = Callable[[str, Circuit], None]
+Observer: TypeAlias = Callable[[str, Circuit], object]
+Pass: TypeAlias = Callable[[Circuit, bool], Circuit]
+"""The flag says whether to run compiled kernels."""
 
-_ON_PAIRS = ("cx", "cz", "rzz", "swap")
 _ON_TRIPLES = ("ccx", "ccz", "rccx", "cswap")
-TRIPLES = {
-    2: Plan(Shape(ROTATION_CODES, 3, 14), 12, 2),
-    3: Plan(Shape(ROTATION_CODES, 3, 24), 96, 3),
-}
-NETWORKS = {
-    2: [
-        Plan(Shape(CLIFFORD_CODES, MOST_WIRES, 400), 2),
-        Plan(Shape(ROTATION_CODES, MOST_WIRES, 400), 2),
-    ],
-    3: [
-        Plan(Shape(CLIFFORD_CODES, MOST_WIRES, 400), 32),
-        Plan(Shape(ROTATION_CODES, MOST_WIRES, 400), 32),
-    ],
-}
+_MOST_BLOCK_ROUNDS = 4
+X = {"gentle": 1}
 
 
 class Optimiser:
-    def __init__(self, settings: Settings, observe: Observer) -> None:
-        self._settings, self._observe = settings, observe
-        self._entanglers = entanglers_of(settings.basis)
-        self._compiled = False
+    """One compilation's passes. Under `free`, any wires may be coupled and swaps cost nothing."""
 
-    def before_routing(self, circuit: Circuit) -> list[Circuit]:
-        """Equivalent circuits. Which is best may show only once they are routed."""
-        settings = self._settings
-        if settings.level == 0:
-            return [circuit]
+    def __init__(self, circuit: Circuit, settings: Settings, observe: Observer) -> None:
+        self._circuit, self._settings, self._observe = circuit, settings, observe
         self._compiled = is_large(circuit, settings)
-        forms = [circuit, *(recovered(circuit, settings) if settings.level > 1 else ())]
-        forms = [self._simplified(form) for form in forms]
-        if settings.clifford_t:
-            return forms[:1]
-        if not settings.needs_routing:
-            return [self._tightened(self._flattened(form), True) for form in forms]
-        return [self._blocks(form, False) for form in forms]
+        self._native = entanglers_of(settings.basis)
+        # Passes that know nothing of iSWAP do best by counting CNOTs, until the last of them.
+        self._working = entanglers_of(None) if self._native.family == ISWAP_FAMILY else self._native
+        self._effort = effort_for(settings.level, self._working.price(circuit), self._compiled)
+
+    def best(self, finish: Callable[[Circuit], Circuit]) -> Circuit:
+        """Optimise in several ways, `finish` each that is promising, and keep the cheapest."""
+        if self._settings.level == 0:
+            return finish(self._circuit)
+        best: Circuit | None = None
+        for candidate in self._candidates():
+            if best is None or self._working.price(candidate) < self._native.price(best):
+                finished = finish(candidate)
+                if best is None or self._native.price(finished) < self._native.price(best):
+                    best = finished
+        assert best
+        return best
 
     def after_routing(self, circuit: Circuit) -> Circuit:
         settings = self._settings
         if settings.level == 0 or not settings.needs_routing:
             return circuit
-        if settings.clifford_t:
+        if not is_long(circuit):
+            return self._polished(circuit)
+        unobserved = copy(self)
+        unobserved._observe = lambda name, piece: None
+        return self._passed("blocks and triples", in_pieces(circuit, unobserved._polished))
+
+    def _polished(self, circuit: Circuit) -> Circuit:
+        circuit = _lowering()(circuit)
+        if self._settings.clifford_t:
             return self._run("cancel", cancel, circuit)
-        return self._tightened(self._flattened(circuit), False)
+        if self._native.family == ISWAP_FAMILY:
+            return self._iswap_blocks(circuit, free=False)
+        return self._tightened(self._blocks(circuit, free=False), free=False)
+
+    def _candidates(self) -> Iterator[Circuit]:
+        settings = self._settings
+        circuit = self._run("absorb swaps", absorb_swaps, self._circuit)
+        if settings.clifford_t:
+            yield self._folded(_lowering()(self._simplified(circuit)))
+            return
+        others = recovered(circuit, settings) if settings.level > 1 else []
+        forms = [*(self._passed("recover structure", form) for form in others), circuit]
+        if settings.needs_routing:
+            for form in map(self._simplified, forms):
+                yield from self._for_routing(form)
+            return
+        forms = [self._blocks(self._flattened(self._simplified(form)), free=True) for form in forms]
+        least = min(map(self._working.price, forms))
+        for form in forms:
+            if self._working.price(form) <= self._effort.slack * least:
+                yield self._iswap_blocks(self._tightened(form, free=True), free=True)
+
+    def _for_routing(self, circuit: Circuit) -> Iterator[Circuit]:
+        """What is least on all pairs may cost more in swaps, so it is only a second choice."""
+        has_toffolis = bool((circuit.rows.wires[:, 2] != NO_WIRE).any())
+        gentle = self._blocks(circuit, free=False)
+        if X["gentle"] == 1 and not has_toffolis and not circuit.placement_hints:
+            gentle = self._tightened(gentle, free=False)
+        yield gentle
+        price = self._working.price(gentle)
+        if price <= self._effort.most_rearranged and not circuit.placement_hints:
+            bold = self._tightened(self._blocks(self._flattened(gentle), free=True), free=True)
+            if self._working.price(bold) < price:
+                yield bold
 
     def _simplified(self, circuit: Circuit) -> Circuit:
         """The passes that only remove two-qubit gates, and so never make routing harder."""
-        circuit = self._run("absorb swaps", absorb_swaps, _lowering(_ON_TRIPLES)(circuit))
-        circuit = self._run("cancel", cancel, circuit)
-        if not self._settings.clifford_t:
-            circuit = self._run("fuse", _fuse, circuit)
-        circuit = self._run("mirrored Toffolis", split_mirrored, circuit)
-        circuit = self._run("fold phases", fold_phases, circuit)
+        circuit = absorb_swaps(_lowering(*_ON_TRIPLES)(circuit), self._compiled)
+        circuit = self._fused(circuit)
+        toffolis = self._run("recover Toffolis", recover_toffolis, circuit)
+        circuit = self._run(
+            "cancel", cancel, toffolis if toffolis is circuit else self._fused(toffolis)
+        )
+        circuit = self._run("fold phases", fold_phases, self._mirrored(circuit))
         if self._settings.level > 1 and (circuit.rows.codes == gates.MEASURE).any():
             circuit = self._run("zero start", use_zero_start, circuit)
             circuit = self._run("dead gates", drop_dead_gates, circuit)
-        split = self._run("sharing Toffolis", split_sharing, circuit)
-        if split is not circuit:
-            circuit = self._run("fold phases", fold_phases, self._run("cancel", cancel, split))
+            circuit = absorb_swaps(circuit, self._compiled)
+        split = self._run("Toffolis that share", split_sharing, circuit)
+        return self._run("cancel", cancel, circuit) if split is circuit else self._folded(split)
+
+    def _mirrored(self, circuit: Circuit) -> Circuit:
+        """Controlled swaps are opened up to pair their Toffolis, and left whole if none pair."""
+        opened = _lowering("ccx", "ccz", "rccx")(circuit)
+        split = split_mirrored(opened, self._compiled)
+        return circuit if split is opened else self._passed("mirrored Toffolis", split)
+
+    def _fused(self, circuit: Circuit) -> Circuit:
+        """A product of Clifford+T gates would lose its exact form."""
+        return circuit if self._settings.clifford_t else self._locally("fuse", fuse, circuit, False)
+
+    def _folded(self, circuit: Circuit) -> Circuit:
+        circuit = self._run("fold phases", fold_phases, self._run("cancel", cancel, circuit))
         return self._run("cancel", cancel, circuit)
 
     def _flattened(self, circuit: Circuit) -> Circuit:
-        flat = _lowering(())(circuit)
-        if flat is circuit:
-            return circuit
-        flat = self._run("fold phases", fold_phases, self._run("cancel", cancel, flat))
-        return self._run("cancel", cancel, flat)
+        flat = _lowering()(circuit)
+        return circuit if flat is circuit else self._folded(flat)
 
     def _tightened(self, circuit: Circuit, free: bool) -> Circuit:
-        level = self._settings.level
-        circuit = self._blocks(circuit, free)
-        for _ in range({1: 0, 2: 2, 3: 6}[level]):
-            price = self._entanglers.price(circuit)
-            if not self._compiled and price > 60:
+        """Resynthesise regions in rounds, from either end in turn, until that stops paying."""
+        plans, idle = self._effort.plans + (self._effort.free_plans if free else ()), 0
+        for turn in range(self._effort.rounds):
+            price = self._working.price(circuit)
+            for plan in plans:
+                circuit = self._regions(circuit, plan, free, backwards=turn % 2 == 1)
+            if self._working.price(circuit) < price:
+                circuit, idle = self._blocks(self._fused(circuit), free), 0
+            elif (idle := idle + 1) == self._effort.patience:
                 break
-            circuit = self._regions("triples", circuit, TRIPLES[level], free)
-            for plan in NETWORKS[level] if free else ():
-                circuit = self._regions("networks", circuit, plan, free)
-            if self._entanglers.price(circuit) == price:
-                break
-            circuit = self._blocks(self._run("fuse", _fuse, circuit), free)
         return circuit
 
-    def _prices(self, free: bool):
-        prices = self._entanglers.prices.copy()
-        if free:
-            prices[gates.SWAP] = 0
-        return prices
-
-    def _regions(self, name: str, circuit: Circuit, plan: Plan, free: bool) -> Circuit:
-        freedom = Freedom(self._prices(free), free)
-        circuit = self._run(
-            name,
-            lambda c, compiled: in_pieces(
-                c, lambda piece: resynthesise_regions(piece, plan, freedom, compiled)
-            ),
-            circuit,
-        )
-        return absorb_swaps(circuit, self._compiled) if free else circuit
+    def _regions(self, circuit: Circuit, plan: Plan, free: bool, backwards: bool) -> Circuit:
+        freedom = Freedom(_prices(self._working.prices, free), free)
+        step: Pass = partial(resynthesise_regions, plan, freedom)
+        name = "triples" if plan.shape.most_wires == 3 else "Pauli networks"
+        return self._locally(name, partial(_backwards, step) if backwards else step, circuit, free)
 
     def _blocks(self, circuit: Circuit, free: bool) -> Circuit:
-        pricing = Pricing(self._entanglers.family, self._prices(free), self._settings.tolerance)
-        for _ in range(4):
-            before = circuit
-            circuit = self._run(
-                "blocks",
-                lambda c, compiled: in_pieces(
-                    c, lambda piece: resynthesise_blocks(piece, pricing, compiled)
-                ),
-                circuit,
-            )
-            circuit = absorb_swaps(circuit, self._compiled) if free else circuit
-            if self._entanglers.price(circuit) == self._entanglers.price(before):
+        working = self._working
+        pricing = Pricing(working.family, _prices(working.prices, free), self._settings.tolerance)
+        for _ in range(_MOST_BLOCK_ROUNDS):
+            price = working.price(circuit)
+            circuit = self._locally("blocks", partial(resynthesise_blocks, pricing), circuit, free)
+            if working.price(circuit) == price:
                 break
         return circuit
 
-    def _run(
-        self, name: str, step: Callable[[Circuit, bool], Circuit], circuit: Circuit
-    ) -> Circuit:
-        progress.report(name)
-        circuit = step(circuit, self._compiled)
+    def _iswap_blocks(self, circuit: Circuit, free: bool) -> Circuit:
+        if self._native.family != ISWAP_FAMILY:
+            return circuit
+        pricing = Pricing(
+            ISWAP_FAMILY, _prices(self._native.prices, free), self._settings.tolerance
+        )
+        return self._locally("blocks", partial(resynthesise_blocks, pricing), circuit, free)
+
+    def _locally(self, name: str, step: Pass, circuit: Circuit, free: bool) -> Circuit:
+        progress.report(f"optimising: {name}")
+        circuit = in_pieces(circuit, lambda piece: step(piece, self._compiled))
+        return self._passed(name, absorb_swaps(circuit, self._compiled) if free else circuit)
+
+    def _run(self, name: str, step: Pass, circuit: Circuit) -> Circuit:
+        progress.report(f"optimising: {name}")
+        return self._passed(name, step(circuit, self._compiled))
+
+    def _passed(self, name: str, circuit: Circuit) -> Circuit:
         self._observe(name, circuit)
         return circuit
 
 
 @cache
-def _lowering(kept: tuple[str, ...]) -> Rewriting:
-    return lowering((*_ON_PAIRS, *kept), rules.INTO_RZZ)
+def _lowering(*kept: str) -> Rewriting:
+    """To the two-qubit gates that the passes know, and those named."""
+    return lowering(("cx", "cz", "rzz", "swap", *kept), rules.INTO_RZZ)
 
 
-def _fuse(circuit: Circuit, compiled: bool) -> Circuit:
-    return spelt(circuit, style_of(None), Manner(merges=True, drops_turns=False), compiled)
+def _prices(prices: NDArray[np.int64], free: bool) -> NDArray[np.int64]:
+    return np.where(np.arange(len(prices)) == gates.SWAP, 0, prices) if free else prices
+
+
+def _backwards(step: Pass, circuit: Circuit, compiled: bool) -> Circuit:
+    """For a pass that moves nothing past a measurement, and so minds nothing of their order."""
+    inverse = _inverse(circuit)
+    improved = step(inverse, compiled)
+    return circuit if improved is inverse else _inverse(improved)
+
+
+def _inverse(circuit: Circuit) -> Circuit:
+    return replace(circuit, rows=circuit.rows.inverse(), global_phase=-circuit.global_phase)

@@ -150,7 +150,7 @@ def _rows_after(network: Record, a: int, b: int, first: int, second: int) -> tup
 def _assess(
     network: Record, a: int, b: int, first: int, second: int, rotating: bool
 ) -> tuple[int, int, int]:
-    """After a step: the load on its two wires, and the Paulis or rows that are on both and whole."""
+    """After a step: the load on its two wires, what acts on both, and what is whole on both."""
     weights, tiers = network["weights"], network["tiers"]
     load, on_both, whole_on_both = 0, -1, -1
     for _ in range(2):

@@ -25,7 +25,6 @@ from qcomp.passes.optimisation.network_search import NETWORK, search_network
 from qcomp.passes.optimisation.pauli_form import PAULI_FORM, read_window, write_window
 from qcomp.passes.optimisation.values import scrambled
 from qcomp.passes.optimisation.windows import (
-    BLOCK_CODES,
     Shape,
     Sweep,
     find_start,
@@ -38,11 +37,6 @@ from qcomp.passes.optimisation.windows import (
     shorten,
 )
 
-ROTATION_CODES = BLOCK_CODES | 1 << gates.P_INPUT
-CLIFFORD_CODES = sum(
-    1 << gates.GATES[name].code
-    for name in ("x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "cx", "cz", "swap")
-)
 TUNE = [6, 2, 1, 0]
 
 _FAILURES = 2**12
@@ -58,6 +52,8 @@ class Plan(NamedTuple):
     """How many choices of wires are tried from each start."""
     least_density: float = 0.0
     """Windows with fewer two-qubit gates than this to a rotation are left alone."""
+    wanders: bool = False
+    """Whether a window is replaced at the same price too, which may open the way for others."""
 
 
 class Freedom(NamedTuple):
@@ -78,7 +74,7 @@ class _Bench(NamedTuple):
     """Digests of searches that found nothing, as circuits repeat themselves."""
 
 
-def resynthesise_regions(circuit: Circuit, plan: Plan, freedom: Freedom, compiled: bool) -> Circuit:
+def resynthesise_regions(plan: Plan, freedom: Freedom, circuit: Circuit, compiled: bool) -> Circuit:
     sweep, patch = new_sweep(circuit)
     failures = np.zeros(_FAILURES, dtype=np.int64)
     bench = _Bench(
@@ -116,8 +112,8 @@ def _improve(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
     if size < sweep.window["size"]:
         shorten(sweep, size)
         read_window(form, sweep, False)
-    price, pairs = _survey(sweep, freedom, mark, plan.shape.most_wires == 3)
-    most_steps = (price - 1) // freedom.prices[gates.CX]
+    price, pairs, marks = _survey(sweep, freedom, mark, plan.shape.most_wires == 3)
+    most_steps = (price - 1 + plan.wanders) // freedom.prices[gates.CX]
     if most_steps < 1 or price < plan.least_density * form["count"]:
         return False
     if plan.shape.most_wires > 3:
@@ -135,8 +131,10 @@ def _improve(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
         return False
     read_window(form, sweep, True)
     write_window(form, sweep, bench.patch, count)
+    # With no gain the old marks stay, or two windows could undo each other for ever.
+    gains = count * freedom.prices[gates.CX] < price
     for index in range(bench.patch.totals["size"]):
-        bench.patch.rows[index]["marks"] = mark
+        bench.patch.rows[index]["marks"] = mark if gains else marks
     return True
 
 
@@ -150,17 +148,18 @@ def _mark(sweep: Sweep) -> int:
 
 
 @lean_kernel
-def _survey(sweep: Sweep, freedom: Freedom, mark: int, overlaps: bool) -> tuple[int, int]:
-    """Mark the members. Returns their price and, on three wires, a bit for each pair coupled."""
-    price, pairs, size = 0, 0, sweep.window["size"]
+def _survey(sweep: Sweep, freedom: Freedom, mark: int, overlaps: bool) -> tuple[int, int, int]:
+    """Mark the members. Returns their price, a bit for each pair of three wires, and all marks."""
+    price, pairs, marks, size = 0, 0, 0, sweep.window["size"]
     marked = size // 3 if overlaps and sweep.window["is_cut"] else size
     for number in range(size):
         row = member(sweep, number)
         row["marks"] |= mark if number <= marked else 0
+        marks |= row["marks"]
         if row["wires"][1] != NO_WIRE:
             price += freedom.prices[row["code"]]
             pairs |= 1 << (3 - place_of(sweep, row, 0) - place_of(sweep, row, 1) & 3)
-    return price, pairs
+    return price, pairs, marks
 
 
 @lean_kernel

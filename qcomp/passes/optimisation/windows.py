@@ -28,7 +28,6 @@ from qcomp.ir.tape import (
 )
 from qcomp.passes.optimisation.cliffords import MOST_WIRES
 
-
 MOST_SPAN = 4096
 """A window's rows lie within so many rows of its first, and it is replaced by no more."""
 
@@ -52,8 +51,12 @@ _WINDOW = np.dtype(
 _WIRE = np.dtype([("serial", "i8"), ("place", "i8"), ("waiting", "i8"), ("is_trimmed", "i8")])
 """A wire's place in the window numbered `serial`, and the axis of the gates that wait on it."""
 
-ONE_QUBIT_CODES = (1 << gates.CX) - 1
-BLOCK_CODES = ONE_QUBIT_CODES | sum(1 << c for c in (gates.CX, gates.CZ, gates.RZZ, gates.SWAP))
+
+def code_bits(*names: str) -> int:
+    return sum(1 << getattr(gates, name.upper()) for name in names)
+
+
+BLOCK_CODES = (1 << gates.CX) - 1 | code_bits("cx", "cz", "rzz", "swap")
 
 
 class Sweep(NamedTuple):
@@ -173,7 +176,7 @@ def _hold_back(row: Record, wires: Records) -> int:
     for k in range(ARITY[row["code"]]):
         wire, axis = wires[row["wires"][k]], AXES[row["code"], k]
         was = wire["waiting"]
-        wire["waiting"] = axis if was == _FREE or was == axis else NO_AXIS
+        wire["waiting"] = NO_AXIS if _FREE != was != axis else axis
         closed += wire["place"] != _OUTSIDE and was != NO_AXIS and wire["waiting"] == NO_AXIS
     return closed
 
@@ -201,6 +204,16 @@ def shorten(sweep: Sweep, size: int) -> None:
 @lean_kernel
 def member(sweep: Sweep, number: int) -> Record:
     return sweep.tape.rows[sweep.window["members"][number]]
+
+
+@lean_kernel
+def leader_before(sweep: Sweep, index: int) -> int:
+    """The nearest row below `index` that will come before the window, or -1."""
+    start = sweep.window["start"]
+    for earlier in range(index - 1, start, -1):
+        if sweep.window["fates"][earlier - start] == _LEADS:
+            return earlier
+    return int(min(index, sweep.tape.totals["size"]) - 1)
 
 
 @lean_kernel

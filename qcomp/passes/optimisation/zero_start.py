@@ -64,7 +64,7 @@ def _follow(row: Record, states: Records) -> None:
 def _eigenvalue(state: Record, axis: int) -> int:
     """1 or -1, or 0 if the state is not known to have one."""
     a, b = state["a"], state["b"]
-    if not state["is_known"] or not (axis == X_AXIS or axis == Z_AXIS):
+    if not state["is_known"] or not X_AXIS <= axis <= Z_AXIS:
         return 0
     plus, minus = (a + b, a - b) if axis == X_AXIS else (a, b)
     return 1 if abs(minus) < ROUNDING else -1 if abs(plus) < ROUNDING else 0
