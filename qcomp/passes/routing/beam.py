@@ -1,7 +1,6 @@
 """The states of a beam search: layouts that have all run the same blocks, the best first.
 
 Each round, states offer moves; the best offers that lead to distinct layouts are the next states.
-A token is whatever sits on a place: a wire of the circuit, or one of two kinds of spare qubit.
 """
 
 from typing import NamedTuple
@@ -10,13 +9,11 @@ import numpy as np
 
 from qcomp.ir.tape import Record, Records, blank, lean_kernel
 from qcomp.passes.routing.arrays import NONE, Ints, Longs, Shorts, inlined_kernel
+from qcomp.passes.routing.cells import CLOCK, PLACE, ROWS, TOKEN
 
-PLACE, TOKEN, MATE, EXTRA = range(4)
-"""A state's cells: each token's place; each place's token; the place that it shares its latest
-block with, if a swap between them can still be merged into that block; and that swap's price."""
-
-SWAP, MERGE, PUT, STAY = range(-4, 0)
-"""The moves besides running a block, which goes by the block's number."""
+SWAP, RETURN, MERGE, PUT, STAY = range(-5, 0)
+"""The moves besides running a block, which goes by the block's number: a swap; one that undoes an
+earlier one; one that is part of the last block; placing a wire; and none."""
 
 SCALE = 256
 """Scores are costs times this, so that pulls can be whole numbers."""
@@ -24,12 +21,26 @@ SCALE = 256
 _ENDLESS = 2**62
 
 MOVE = np.dtype([(name, "i4") for name in ("what", "shape", "ending")] + [("places", "i4", 3)])
-_STATE = np.dtype(
-    [(name, "i8") for name in ("score", "cost", "hash", "shape", "trail", "parent")]
-    + [(name, "i8") for name in ("what", "here", "there")]
+_STATE_FIELDS = (
+    "score",
+    "cost",
+    "depth",
+    "hash",
+    "shape",  # of the block in hand, once its operands have met
+    "trail",  # the latest entry in the history
+    "parent",
+    "what",  # the move from the parent
+    "token",
+    "there",  # a place, or a block's ending
+    "gates",
 )
-_TALLY = np.dtype(
-    [(name, "i8") for name in ("first", "end", "offers", "bar", "margin", "trail", "block", "work")]
+_TALLY_FIELDS = (
+    "first",  # of the live states
+    "end",
+    "offers",
+    "bar",  # the prospect that an offer must beat
+    "margin",  # by which a prospect may trail the best
+    "trail",  # the entries in the history
 )
 
 
@@ -38,33 +49,52 @@ class Beam(NamedTuple):
     words: Longs
     """The same memory, which is copied faster this way."""
     states: Records
-    """Two halves that take turns, of which `tally.first` to `tally.end` are live, then offers."""
+    """Two halves that take turns to be live, and then the offers."""
     ranking: Longs
     """The prospect, hash and slot of each offer, the best first."""
     keys: Longs
-    """A layout's hash sums `keys[TOKEN, token] * keys[PLACE, place]`."""
+    """For hashing layouts."""
     moves: Records
     earlier: Ints
     """The move before each in its state's history."""
     tally: Record
 
 
-def new_beam(width: int, margin: int, places: Ints, keys: Longs, history: int) -> Beam:
-    """One state, with wire i on `places[i]`; the place past the last is nowhere."""
-    size = keys.shape[1]
-    cells = np.empty((2 * width, 4, size), dtype=np.int16)
-    cells[0] = NONE
-    cells[0, PLACE, : len(places)] = places
-    cells[0, TOKEN] = len(places)
-    cells[0, TOKEN, places] = np.arange(len(places))
-    states, tally = np.zeros(3 * width, _STATE), blank(_TALLY)
-    states[0]["trail"] = states[0]["shape"] = tally["block"] = NONE
+def new_beam(width: int, keys: Longs, history: int) -> Beam:
+    cells = np.empty((2 * width, ROWS, keys.shape[1] + -keys.shape[1] % 4), dtype=np.int16)
+    return Beam(
+        cells,
+        cells.reshape(2 * width, -1).view(np.int64),
+        np.zeros(3 * width, [(name, "i8") for name in _STATE_FIELDS]),
+        np.zeros((3, width), dtype=np.int64),
+        keys,
+        np.empty(history, MOVE),
+        np.empty(history, dtype=np.int32),
+        blank(np.dtype([(name, "i8") for name in _TALLY_FIELDS])),
+    )
+
+
+@inlined_kernel
+def restart_beam(beam: Beam, places: Ints, margin: int) -> None:
+    """One state, with wire i on `places[i]` and a spare qubit, the next token, on the others."""
+    cells, state, tally, width = beam.cells[0], beam.states[0], beam.tally, beam.ranking.shape[1]
+    for column in range(cells.shape[1]):
+        for row in range(ROWS):
+            cells[row, column] = NONE
+        cells[TOKEN, column], cells[CLOCK, column] = len(places), 0
+    for wire in range(len(places)):
+        cells[PLACE, wire], cells[TOKEN, places[wire]] = places[wire], wire
+    state["score"] = state["cost"] = state["depth"] = state["hash"] = 0
+    state["trail"] = state["shape"] = NONE
+    tally["first"] = tally["offers"] = tally["trail"] = 0
     tally["end"], tally["bar"], tally["margin"] = 1, _ENDLESS, margin
-    ranking = np.zeros((3, width), dtype=np.int64)
-    ranking[2] = 2 * width + np.arange(width)
-    words = cells.reshape(2 * width, -1).view(np.int64)
-    moves, earlier = np.empty(history, MOVE), np.empty(history, dtype=np.int32)
-    return Beam(cells, words, states, ranking, keys, moves, earlier, tally)
+    for rank in range(width):
+        beam.ranking[2, rank] = 2 * width + rank
+
+
+@inlined_kernel
+def live(beam: Beam) -> range:
+    return range(beam.tally["first"], beam.tally["end"])
 
 
 @inlined_kernel
@@ -115,7 +145,6 @@ def accept_offers(beam: Beam) -> None:
             for word in range(len(source)):
                 copy[word] = source[word]
             tally["end"] += 1
-    tally["work"] += tally["end"] - tally["first"]
     tally["offers"], tally["bar"] = 0, _ENDLESS
 
 
@@ -139,18 +168,3 @@ def keep_leader(beam: Beam, history: Records) -> int:
         count += 1
     beam.tally["end"], beam.tally["trail"] = beam.tally["first"] + 1, 0
     return count
-
-
-@inlined_kernel
-def exchange(cells: Shorts, token: int, here: int, there: int) -> None:
-    other = cells[TOKEN, there]
-    cells[TOKEN, here], cells[PLACE, other] = other, here
-    cells[TOKEN, there], cells[PLACE, token] = token, there
-
-
-@inlined_kernel
-def rehash(keys: Longs, cells: Shorts, token: int, here: int, there: int) -> int:
-    """What `exchange` adds to the layout's hash."""
-    tokens: int = keys[TOKEN, token] - keys[TOKEN, cells[TOKEN, there]]
-    places: int = keys[PLACE, there] - keys[PLACE, here]
-    return tokens * places

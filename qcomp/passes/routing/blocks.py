@@ -69,6 +69,8 @@ class Blocks:
     kinds: Ints
     """Each three-qubit block's place in `triples`."""
     triples: list[Triple]
+    axes: Ints
+    """For each block and operand, an axis that the block commutes with."""
     runs: Ints
     """For each block and operand. Blocks of one run commute on that wire."""
     neutral: Flags
@@ -103,15 +105,13 @@ def find_blocks(rows: Rows, width: int, rules: Rules) -> Blocks:
     native(find_runs)(records, *grouping[:2], anchors.wires, axes, *scratch, runs, neutral)
     epochs = _epochs(rows, grouping.anchors)
     return Blocks(
-        rows, width, grouping, anchors.wires, prices, kinds, triples, runs, neutral, epochs
+        rows, width, grouping, anchors.wires, prices, kinds, triples, axes, runs, neutral, epochs
     )
 
 
 def is_fence(rows: Rows) -> Flags:
-    """The rows whose place among rows on other wires matters."""
-    return (
-        (rows.conditions != ALWAYS) | (rows.codes == gates.MEASURE) | (rows.codes == gates.BARRIER)
-    )
+    """The rows that are not plain gates, across which no block is moved."""
+    return (rows.conditions != ALWAYS) | (rows.codes >= gates.MEASURE)
 
 
 def _epochs(rows: Rows, anchors: Ints) -> Ints:

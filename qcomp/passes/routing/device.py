@@ -54,13 +54,17 @@ class Graph(NamedTuple):
         native(_measure_distances)(self, ints(starts), distances, unset(self.size), queued)
         return distances
 
+    def outwards(self, centre: int) -> Ints:
+        """The vertices that are connected to one, the nearest first."""
+        distances = self.distances_from(ints([centre]))[0]
+        return ints(np.argsort(distances, kind="stable")[: np.count_nonzero(distances < FAR)])
+
     def parts(self) -> list[Ints]:
-        """The vertices of each connected part, the largest first."""
+        """Each connected part with an edge, the largest first, outwards from its lowest vertex."""
         unseen, parts = self.degrees > 0, []
         while unseen.any():
-            reached = self.distances_from(ints([unseen.argmax()]))[0] < FAR
-            parts.append(ints(np.flatnonzero(reached)))
-            unseen &= ~reached
+            parts.append(self.outwards(int(unseen.argmax())))
+            unseen[parts[-1]] = False
         return sorted(parts, key=len, reverse=True)
 
 
@@ -116,7 +120,7 @@ def _by_qubit(errors: Mapping[int, float], size: int) -> list[float]:
 def _measure_distances(
     graph: Graph, starts: Ints, distances: Ints, queue: Ints, queued: Flags
 ) -> None:
-    """Bellman and Ford's method on a circular queue: a breadth-first search if weights are equal."""
+    """Bellman and Ford's method on a circular queue, which is breadth first for equal weights."""
     size = len(queue)
     for row in range(len(starts)):
         distances[row, starts[row]] = 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcomp.ir.tape import lean_kernel
 from qcomp.jit import native
-from qcomp.passes.routing.arrays import NONE, Ints, Longs, inlined_kernel, ints, unset
+from qcomp.passes.routing.arrays import NONE, Floats, Ints, Longs, inlined_kernel, ints, unset
 from qcomp.passes.routing.chance import scramble
 from qcomp.passes.routing.device import UNIT, Device, Graph
 
@@ -53,6 +53,17 @@ class _Search(NamedTuple):
     best: Ints
 
 
+def pair_totals(wires: Ints, width: int, amounts: Floats | None = None) -> Floats:
+    """For each two wires, the sum of `amounts`, or the count, over the items that have both."""
+    totals = np.zeros(width * width)
+    for one, other in ((0, 1), (1, 2), (0, 2)):
+        has = wires[:, other] != NONE
+        keys = wires[has, one] * width + wires[has, other]
+        totals += np.bincount(keys, None if amounts is None else amounts[has], width * width)
+    totals = totals.reshape(width, width)
+    return totals + totals.T
+
+
 def could_fit(pattern: Graph, host: Graph) -> bool:
     wanted, offered = (np.sort(graph.degrees)[::-1] for graph in (pattern, host))
     return len(wanted) <= len(offered) and bool((wanted <= offered[: len(wanted)]).all())
@@ -69,7 +80,7 @@ def embed(pattern: Pattern, device: Device, budget: int, seed: int) -> Ints:
     counters = np.zeros((2, graph.size + 1), dtype=np.int64)
     places, occupants, best = unset(graph.size), unset(host.size), unset(graph.size)
     search = _Search(graph, host, site_costs, floors, places, occupants, *counters, best)
-    native(_search)(search, budget, seed % 2**31)
+    native(_backtrack)(search, budget, seed % 2**31)
     return best[np.argsort(order)]
 
 
@@ -91,7 +102,7 @@ def _placing_order(graph: Graph) -> Ints:
 
 
 @lean_kernel
-def _search(search: _Search, budget: int, seed: int) -> None:
+def _backtrack(search: _Search, budget: int, seed: int) -> None:
     size = len(search.places)
     vertex, deepest, best_cost = 0, 0, _ENDLESS
     patience = restart = 4 * size

@@ -1,26 +1,70 @@
 """Layouts for a search to start from."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
-from qcomp.passes.routing.arrays import NONE, Floats, Ints, ints
+from qcomp.passes.routing.annealing import anneal
+from qcomp.passes.routing.arrays import NONE, Ints, ints, unset
 from qcomp.passes.routing.device import Device, Graph
-from qcomp.passes.routing.embedding import Pattern, embed
+from qcomp.passes.routing.embedding import Pattern, embed, pair_totals
+from qcomp.passes.routing.search import STYLES, Start
+from qcomp.passes.routing.sweeps import Router
 
 _FULL_TIE = 64
+_LARGEST_SPECTRUM = 400
+_ANNEALINGS = ((6, 0.3), (1000, 1.0), (3, 1.0), (20, 0.3), (10, 1.0))
+"""Each is a memory for `_ties` and a heat."""
 
 
-def pair_totals(wires: Ints, width: int, amounts: Floats | None = None) -> Floats:
-    """For each two wires, the sum of `amounts`, or the count, over the items that have both."""
-    totals = np.zeros(width * width)
-    for one, other in ((0, 1), (1, 2), (0, 2)):
-        has = wires[:, other] != NONE
-        keys = wires[has, one] * width + wires[has, other]
-        totals += np.bincount(keys, None if amounts is None else amounts[has], width * width)
-    totals = totals.reshape(width, width)
-    return totals + totals.T
+class Starts:
+    """Starts of three kinds, each forwards and backwards, on a connected device."""
+
+    def __init__(self, router: Router, device: Device, readouts: Ints, seed: int) -> None:
+        self._router, self._device, self._readouts, self._seed = router, device, readouts, seed
+
+    def __call__(self, number: int) -> Start:
+        kind, backwards = divmod(number, 2)
+        style = STYLES[kind % len(STYLES)]
+        if kind % 8 == 0:
+            layout, style = self._router.nowhere, STYLES[kind // 8 % len(STYLES)]
+        elif kind == 2 and not backwards:
+            layout = self._in_a_row
+        else:
+            layout = self._annealed(number, bool(backwards))
+        return Start(layout, bool(backwards), style)
+
+    @cached_property
+    def _in_a_row(self) -> Ints:
+        width = self._router.width
+        layout, ties = unset(width), _ties(self._router.blocks.wires, width, np.inf)
+        layout[_spectral_order(ties)] = _tour(self._device, width, self._seed)
+        return layout
+
+    def _annealed(self, number: int, backwards: bool) -> Ints:
+        router = self._router
+        memory, heat = _ANNEALINGS[(number - 2) // 2 % len(_ANNEALINGS)]
+        ties = _ties(router.blocks.wires[:: -1 if backwards else 1], router.width, memory)
+        # A typical tie stands for a swap of three gates on each edge that it spans.
+        site_costs = Pattern(ties, self._readouts, 0 * ties.degrees).site_costs(self._device)
+        steps = min(20 * router.width * router.graph.size, 300 * len(router.blocks))
+        seed = self._seed * 1009 + number
+        return anneal(
+            ties, router.distances, site_costs * _FULL_TIE // 8, self._in_a_row, steps, heat, seed
+        )
 
 
-def ties_of(wires: Ints, width: int, memory: float) -> Graph:
+def hinted_start(router: Router, hint: list[tuple[int, int]], region: Ints) -> Start:
+    """Wires that the hint does not name are placed when they are first needed."""
+    numbers = {qubit: number for number, qubit in enumerate(region.tolist())}
+    layout = router.nowhere
+    for wire, qubit in hint:
+        layout[wire] = numbers.get(qubit, layout[wire])
+    return Start(layout, False, replace(STYLES[0], unsettling=4))
+
+
+def _ties(wires: Ints, width: int, memory: float) -> Graph:
     """How much each two wires work together, with a block's weight fading by e over `memory`
     blocks on its wires."""
     flat = wires.ravel()
@@ -33,20 +77,26 @@ def ties_of(wires: Ints, width: int, memory: float) -> Graph:
     return Graph.of(ints(np.ceil(totals * _FULL_TIE / totals.max() - 0.01)))
 
 
-def spectral_order(ties: Graph) -> Ints:
+def _spectral_order(ties: Graph) -> Ints:
     """The wires in a row, with tied ones close: each connected part by its Fiedler vector."""
     order = [np.flatnonzero(ties.degrees == 0)]
     for part in ties.parts():
-        weights = ties.weights[np.ix_(part, part)].astype(float)
+        if len(part) > _LARGEST_SPECTRUM:
+            order.append(ties.outwards(ties.outwards(part[0])[-1]))
+            continue
+        # Symmetry would leave the vector, and ties within it, to the eigensolver's rounding.
+        jitter = 1 + np.random.default_rng(0).random((len(part), len(part))) / 100
+        weights = ties.weights[np.ix_(part, part)] * (jitter + jitter.T)
         vector = np.linalg.eigh(np.diag(weights.sum(axis=1)) - weights)[1][:, 1]
-        order.append(part[np.argsort(np.round(vector, 9), kind="stable")])
-    return ints(np.concatenate(order[::-1]))
+        vector *= np.sign((vector * jitter[0]).sum())
+        order.append(part[np.argsort(np.round(vector, 8), kind="stable")])
+    return ints(np.concatenate(order))
 
 
-def tour(device: Device, count: int, budget: int, seed: int) -> Ints:
+def _tour(device: Device, count: int, seed: int) -> Ints:
     """So many qubits of a connected device in a row: a path, with detours if none is so long."""
     path = Graph.of(ints(np.eye(count, k=1) + np.eye(count, k=-1)))
-    found = embed(Pattern.bare(path), device, budget, seed)
+    found = embed(Pattern.bare(path), device, 20 * count, seed)
     row = found[found != NONE].tolist()
     taken, graph = set(row), device.graph
     while len(row) < count:

@@ -8,8 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, inlined_kernel, ints, whole
-from qcomp.passes.routing.beam import PLACE, TOKEN, Beam
+from qcomp.ir.tape import NO_AXIS, Record, blank
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, inlined_kernel, unset, whole
+from qcomp.passes.routing.beam import Beam, live
+from qcomp.passes.routing.cells import PLACE, TOKEN
+from qcomp.passes.routing.geometry import Places
+
+HORIZON = 8
+"""Only so many blocks on each wire pull."""
 
 
 class Course(NamedTuple):
@@ -17,6 +23,8 @@ class Course(NamedTuple):
 
     wires: Ints
     prices: Shorts
+    """By block, shape and ending, with a last row and column that hold the least of the others."""
+    axes: Ints
     runs: Ints
     """By link."""
     epochs: Ints
@@ -25,6 +33,7 @@ class Course(NamedTuple):
     zero_at_start: Flags
     """By token."""
     zero_at_end: Flags
+    move_price: int
 
 
 class Lookahead(NamedTuple):
@@ -35,8 +44,6 @@ class Lookahead(NamedTuple):
     following: Ints
     ranks: Ints
     """How many links come before each on its wire, up to the horizon."""
-    strengths: Ints
-    """The pull between two operands, by the block's arity less 2 and their ranks."""
     link_pulls: Ints
     """What each link adds to the pull between its operand and the next."""
     partners: Ints
@@ -44,24 +51,67 @@ class Lookahead(NamedTuple):
     partner_counts: Ints
     used: Flags
     zero: Flags
+    latest: Ints
+    """For each token, the run of its last block, and the number of blocks run by then."""
+    steady_since: Ints
+    """For each token, since when all its blocks have commuted with one axis."""
+    now: Record
+    """The block in hand, and the number of blocks run."""
 
 
-def new_lookahead(course: Course, strengths: Ints) -> Lookahead:
-    horizon, tokens = strengths.shape[1] - 1, len(course.zero_at_start)
-    undone = ints(np.arange(1, len(course.wires) + 2))
-    undone[-2:] = NONE, 0
+def new_lookahead(course: Course) -> Lookahead:
+    links, tokens = course.wires.size, len(course.zero_at_start)
     return Lookahead(
-        undone,
-        course.first.copy(),
-        course.following.copy(),
-        np.full(course.wires.size, horizon, dtype=np.int32),
-        strengths,
-        np.zeros(course.wires.size, dtype=np.int32),
-        np.empty((tokens, 2 * horizon + 2, 2), dtype=np.int32),
-        np.zeros(tokens, dtype=np.int32),
+        unset(len(course.wires) + 1),
+        unset(len(course.first)),
+        unset(links),
+        unset(links),
+        unset(links),
+        unset(tokens, 2 * HORIZON + 2, 2),
+        unset(tokens),
         np.zeros(tokens, dtype=np.bool_),
-        course.zero_at_start.copy(),
+        np.zeros(tokens, dtype=np.bool_),
+        unset(tokens, 2),
+        unset(tokens),
+        blank(np.dtype([("block", "i8"), ("time", "i8")])),
     )
+
+
+@inlined_kernel
+def restart_lookahead(course: Course, ahead: Lookahead) -> None:
+    for block in range(len(course.wires)):
+        ahead.undone[block] = block + 1
+    ahead.undone[-2], ahead.undone[-1] = NONE, 0
+    for link in range(len(course.following)):
+        ahead.following[link] = course.following[link]
+        ahead.ranks[link], ahead.link_pulls[link] = HORIZON, 0
+    for wire in range(len(course.first)):
+        ahead.heads[wire] = course.first[wire]
+    for token in range(len(ahead.used)):
+        ahead.used[token], ahead.zero[token] = False, course.zero_at_start[token]
+        ahead.partner_counts[token] = ahead.steady_since[token] = ahead.latest[token, 1] = 0
+        ahead.latest[token, 0] = NONE
+    ahead.now["block"], ahead.now["time"] = NONE, 0
+
+
+@inlined_kernel
+def operands(course: Course, block: int) -> Places:
+    wires = course.wires[block]
+    return whole(wires[0]), whole(wires[1]), whole(wires[2])
+
+
+@inlined_kernel
+def finish_block(course: Course, ahead: Lookahead) -> None:
+    block, time = ahead.now["block"], ahead.now["time"] + 1
+    for slot in range(arity(course, block)):
+        wire, link = course.wires[block, slot], 3 * block + slot
+        if course.axes[link] == NO_AXIS:
+            ahead.steady_since[wire] = time
+        elif course.runs[link] != ahead.latest[wire, 0]:
+            ahead.steady_since[wire] = ahead.latest[wire, 1]
+        ahead.latest[wire, 0], ahead.latest[wire, 1] = course.runs[link], time
+        ahead.zero[wire] = ahead.heads[wire] == NONE and course.zero_at_end[wire]
+    ahead.now["block"], ahead.now["time"] = NONE, time
 
 
 @inlined_kernel
@@ -90,33 +140,40 @@ def unlink(ahead: Lookahead, link: int, wire: int) -> None:
 
 @inlined_kernel
 def rerank(
-    course: Course, ahead: Lookahead, beam: Beam, distances: Ints, wire: int, retired: int
+    course: Course,
+    ahead: Lookahead,
+    beam: Beam,
+    distances: Ints,
+    strengths: Ints,
+    wire: int,
+    retired: int,
 ) -> None:
     """Bring a wire's pulls up to date, after the block of the link `retired` has left it."""
-    horizon = ahead.strengths.shape[1] - 1
     link, rank = (ahead.heads[wire], 0) if retired == NONE else (retired, -1)
-    while link != NONE and rank < horizon:
+    while link != NONE and rank < HORIZON:
         if ahead.ranks[link] != rank:
-            ahead.ranks[link] = horizon if rank < 0 else rank
-            _reweigh(course, ahead, beam, distances, link // 3)
+            ahead.ranks[link] = HORIZON if rank < 0 else rank
+            _reweigh(course, ahead, beam, distances, strengths, link // 3)
         link = ahead.heads[wire] if rank < 0 else ahead.following[link]
         rank += 1
 
 
 @inlined_kernel
-def _reweigh(course: Course, ahead: Lookahead, beam: Beam, distances: Ints, block: int) -> None:
+def _reweigh(
+    course: Course, ahead: Lookahead, beam: Beam, distances: Ints, strengths: Ints, block: int
+) -> None:
     wide = arity(course, block) - 2
     for slot in range(1 + 2 * wide):
         other = (slot + 1) % 3
         link = 3 * block + slot
-        pull = ahead.strengths[wide, ahead.ranks[link], ahead.ranks[3 * block + other]]
+        pull = strengths[wide, ahead.ranks[link], ahead.ranks[3 * block + other]]
         change = pull - ahead.link_pulls[link]
         if change:
             ahead.link_pulls[link] = pull
             a, b = course.wires[block, slot], course.wires[block, other]
             _add_pull(ahead.partners, ahead.partner_counts, a, b, change)
             _add_pull(ahead.partners, ahead.partner_counts, b, a, change)
-            for state in range(beam.tally["first"], beam.tally["end"]):
+            for state in live(beam):
                 distance = distances[beam.cells[state, PLACE, a], beam.cells[state, PLACE, b]]
                 beam.states[state]["score"] += change * distance
 

@@ -1,118 +1,98 @@
 """One pass of the beam search: choose a block, bring its operands together, run it, and repeat."""
 
-from typing import NamedTuple
-
-import numpy as np
-
 from qcomp.ir.tape import Record, Records, lean_kernel
-from qcomp.passes.routing.arrangements import ADJACENT, AFTER_EXCHANGE, BRIDGED, NEVER, TRIANGLE
+from qcomp.passes.routing.arrangements import AFTER_EXCHANGE, TRIANGLE
 from qcomp.passes.routing.arrays import NONE, Ints, Shorts, inlined_kernel, whole
 from qcomp.passes.routing.beam import (
-    EXTRA,
-    MATE,
-    MERGE,
-    PLACE,
     PUT,
+    RETURN,
     SCALE,
     STAY,
     SWAP,
-    TOKEN,
     Beam,
     accept_offers,
-    exchange,
     keep_leader,
-    offer,
+    live,
     record_move,
-    rehash,
+    restart_beam,
 )
 from qcomp.passes.routing.blocks import SWAP_PRICE
-from qcomp.passes.routing.device import FAR, UNIT, Graph
+from qcomp.passes.routing.cells import (
+    EXTRA,
+    MATE,
+    PASSED_AT,
+    PASSER,
+    PLACE,
+    TOKEN,
+    exchange,
+    occupy,
+    places_of,
+)
+from qcomp.passes.routing.device import FAR
+from qcomp.passes.routing.geometry import Terrain, gap, is_placed, shape_of
 from qcomp.passes.routing.lookahead import (
     Course,
     Lookahead,
     arity,
+    finish_block,
     is_ready,
+    operands,
     rerank,
-    strain,
+    restart_lookahead,
     unlink,
 )
+from qcomp.passes.routing.offers import Job, offer_endings, offer_places, offer_swaps
 
-HABITS = np.dtype(
-    [
-        ("move_price", "i8"),
-        ("gap", "i8"),  # the score that closing a unit of distance is expected to add
-        ("window", "i8"),  # how many of the blocks still to run may be next
-        ("lateness", "i8"),  # the score of passing over one of them
-        ("voters", "i8"),  # how many states choose among them
-        ("unsettling", "i8"),  # the score of moving a wire that is not yet used
-        ("crowding", "i8"),  # the score of each edge between used and free places
-    ]
-)
-
-
-class Terrain(NamedTuple):
-    graph: Graph
-    distances: Ints
-    """With a last row and column for nowhere."""
-
-
-class Job(NamedTuple):
-    """The block in hand."""
-
-    block: int
-    a: int
-    b: int
-    c: int
-    prices: Shorts
-    """By shape and ending, with a last row and column that hold the least of the others."""
+_VOTERS = 2
+"""So many of the best states choose the next block."""
 
 
 @lean_kernel
 def advance(
-    course: Course, terrain: Terrain, habits: Record, ahead: Lookahead, beam: Beam, history: Records
+    course: Course,
+    terrain: Terrain,
+    habits: Record,
+    ahead: Lookahead,
+    beam: Beam,
+    start: Ints,
+    history: Records,
 ) -> int:
-    """Search until the end or until the beam's history is full, then keep the best state."""
-    tally = beam.tally
-    for wire in range(0 if tally["work"] else len(ahead.heads)):
-        rerank(course, ahead, beam, terrain.distances, wire, whole(NONE))
-    while tally["trail"] + beam.ranking.shape[1] <= len(beam.moves):
-        if tally["block"] == NONE:
+    """Search until the end or until the beam's history is full, then keep the best state.
+
+    With an empty `start`, the search goes on from where it stopped.
+    """
+    if len(start):
+        restart_beam(beam, start, habits["margin"])
+        restart_lookahead(course, ahead)
+    for wire in range(len(start)):
+        rerank(course, ahead, beam, terrain.distances, habits["strengths"], wire, whole(NONE))
+    while beam.tally["trail"] + beam.ranking.shape[1] <= len(beam.moves):
+        if ahead.now["block"] == NONE:
             if ahead.undone[-1] == NONE:
                 break
-            tally["block"] = _take_block(course, terrain, habits, ahead, beam)
-        wires = course.wires[tally["block"]]
-        job = Job(
-            tally["block"],
-            whole(wires[0]),
-            whole(wires[1]),
-            whole(wires[2]),
-            course.prices[tally["block"]],
-        )
-        newcomer = _newcomer(ahead, wires)
+            _take_block(course, terrain, habits, ahead, beam)
+        block = ahead.now["block"]
+        tokens, prices = operands(course, block), course.prices[block]
+        job = Job(block, tokens, prices, course.move_price, terrain, habits, ahead)
+        newcomer = _newcomer(job)
         if newcomer != NONE:
-            _offer_places(terrain, habits, ahead, beam, job, newcomer)
+            offer_places(job, beam, newcomer)
             ahead.used[newcomer], ahead.zero[newcomer] = True, False
-        elif _is_gathered(terrain, beam, job):
-            _offer_endings(terrain, ahead, beam, job)
-            tally["block"] = NONE
-            for wire in wires:
-                if wire != NONE and ahead.heads[wire] == NONE:
-                    ahead.zero[wire] = course.zero_at_end[wire]
+        elif _have_met(job, beam):
+            offer_endings(job, beam)
+            finish_block(course, ahead)
         else:
-            _offer_swaps(terrain, habits, ahead, beam, job)
+            offer_swaps(job, beam)
         accept_offers(beam)
-        _make_moves(terrain, ahead, beam, job)
+        _make_moves(job, beam)
     return keep_leader(beam, history)
 
 
 @inlined_kernel
 def _take_block(
     course: Course, terrain: Terrain, habits: Record, ahead: Lookahead, beam: Beam
-) -> int:
-    """Of the blocks that may run next, remove the one that the best states have closest at hand."""
-    voters = range(
-        beam.tally["first"], min(beam.tally["end"], beam.tally["first"] + habits["voters"])
-    )
+) -> None:
+    """Of the blocks that may run next, take the one whose operands are closest together."""
     before = best_before = len(ahead.undone) - 1
     epoch, best, delay = course.epochs[ahead.undone[before]], FAR * FAR, 0
     for _ in range(habits["window"]):
@@ -120,274 +100,92 @@ def _take_block(
         if block == NONE or course.epochs[block] != epoch or delay >= best:
             break
         if is_ready(course, ahead, block):
-            total, wires = 0, course.wires[block]
-            for state in voters:
-                a, b, c = _places(
-                    beam.cells[state], whole(wires[0]), whole(wires[1]), whole(wires[2])
-                )
-                placed = max(a, b, c) < len(terrain.graph.degrees)
-                total += SCALE * _gap(terrain, a, b, c) if placed else FAR * (delay > 0)
-            if total // len(voters) + delay < best:
-                best, best_before = total // len(voters) + delay, before
+            trouble = _trouble(course, terrain, beam, block)
+            # Wires are placed in the circuit's own order, which says the most about their future.
+            if (trouble != NONE or before == len(ahead.undone) - 1) and trouble + delay < best:
+                best, best_before = trouble + delay, before
             delay += habits["lateness"]
         before = block
-    block = whole(ahead.undone[best_before])
+    block = ahead.now["block"] = whole(ahead.undone[best_before])
     ahead.undone[best_before] = ahead.undone[block]
     for slot in range(arity(course, block)):
-        wire = whole(course.wires[block, slot])
-        unlink(ahead, 3 * block + slot, wire)
-        rerank(course, ahead, beam, terrain.distances, wire, 3 * block + slot)
-    return block
+        wire, link = whole(course.wires[block, slot]), 3 * block + slot
+        unlink(ahead, link, wire)
+        rerank(course, ahead, beam, terrain.distances, habits["strengths"], wire, link)
 
 
 @inlined_kernel
-def _places(cells: Shorts, a: int, b: int, c: int) -> tuple[int, int, int]:
-    return (
-        whole(cells[PLACE, a]),
-        whole(cells[PLACE, b]),
-        NONE if c == NONE else whole(cells[PLACE, c]),
-    )
+def _trouble(course: Course, terrain: Terrain, beam: Beam, block: int) -> int:
+    """The block's mean gap in the best states, as a score; NONE if an operand has no place."""
+    voters, total = min(_VOTERS, beam.tally["end"] - beam.tally["first"]), 0
+    for index in range(beam.tally["first"], beam.tally["first"] + voters):
+        places = places_of(beam.cells[index], operands(course, block))
+        if not is_placed(terrain, places):
+            return NONE
+        total += SCALE * gap(terrain, places)
+    return whole(total // voters)
 
 
 @inlined_kernel
-def _newcomer(ahead: Lookahead, wires: Ints) -> int:
-    for wire in wires:
-        if wire != NONE and not ahead.used[wire]:
-            return whole(wire)
+def _newcomer(job: Job) -> int:
+    for token in job.tokens:
+        if token != NONE and not job.ahead.used[token]:
+            return token
     return NONE
 
 
 @inlined_kernel
-def _gap(terrain: Terrain, a: int, b: int, c: int) -> int:
-    """About how far the operands must travel to meet."""
-    distances = terrain.distances
-    if c == NONE:
-        return max(0, whole(distances[a, b]) - UNIT)
-    return max(0, whole(distances[a, b] + distances[b, c] + distances[a, c]) // 2 - 2 * UNIT)
-
-
-@inlined_kernel
-def _spread(terrain: Terrain, a: int, b: int, c: int) -> int:
-    """Until the operands meet, some swap lessens this; and no other swap is tried."""
-    distances = terrain.distances
-    if c == NONE:
-        return whole(distances[a, b])
-    ab, bc, ac = distances[a, b], distances[b, c], distances[a, c]
-    return whole(2 * (ab + bc + ac) - max(ab, bc, ac))
-
-
-@inlined_kernel
-def _shape(terrain: Terrain, a: int, b: int, c: int) -> int:
-    weights = terrain.graph.weights
-    if max(a, b, c) == len(weights):
-        return NONE
-    if c == NONE:
-        return ADJACENT if weights[a, b] else NONE
-    if not weights[a, b]:
-        return 2 if weights[a, c] and weights[b, c] else NONE
-    if weights[a, c]:
-        return TRIANGLE if weights[b, c] else 0
-    return 1 if weights[b, c] else NONE
-
-
-@inlined_kernel
-def _weight(terrain: Terrain, shape: int, a: int, b: int, c: int) -> int:
-    """The mean cost of a gate among operands that have met."""
-    weights = terrain.graph.weights
-    if c == NONE:
-        return whole(weights[a, b] if shape == ADJACENT else terrain.distances[a, b] // 2)
-    total = whole(weights[a, b] + weights[b, c] + weights[a, c])
-    return total // 3 if shape == TRIANGLE else total // 2
-
-
-@inlined_kernel
-def _outlook(terrain: Terrain, habits: Record, job: Job, a: int, b: int, c: int) -> int:
-    """The score that running the block is expected to add, with its operands on these places."""
-    shape = _shape(terrain, a, b, c)
-    if shape == NONE:
-        return whole(habits["gap"] * _gap(terrain, a, b, c) + SCALE * UNIT * job.prices[-1, -1])
-    return whole(SCALE * job.prices[shape, -1] * _weight(terrain, shape, a, b, c))
-
-
-@inlined_kernel
-def _is_gathered(terrain: Terrain, beam: Beam, job: Job) -> bool:
-    gathered = True
-    for index in range(beam.tally["first"], beam.tally["end"]):
+def _have_met(job: Job, beam: Beam) -> bool:
+    met = True
+    for index in live(beam):
         state = beam.states[index]
         if state["shape"] == NONE:
-            a, b, c = _places(beam.cells[index], job.a, job.b, job.c)
-            state["shape"] = _shape(terrain, a, b, c)
-        gathered &= state["shape"] != NONE
-    return gathered
+            state["shape"] = shape_of(job.terrain, places_of(beam.cells[index], job.tokens))
+        met &= state["shape"] != NONE
+    return met
 
 
 @inlined_kernel
-def _offer_places(
-    terrain: Terrain, habits: Record, ahead: Lookahead, beam: Beam, job: Job, token: int
-) -> None:
-    """Before its first block, a wire may take the place of any token that is not yet used."""
-    graph, distances, spare = terrain.graph, terrain.distances, len(ahead.heads)
-    nowhere = len(graph.degrees)
-    for index in range(beam.tally["first"], beam.tally["end"]):
-        state, cells = beam.states[index], beam.cells[index]
-        here = whole(cells[PLACE, token])
-        a, b, c = _places(cells, job.a, job.b, job.c)
-        for there in range(nowhere):
-            other = cells[TOKEN, there]
-            if ahead.used[other] or distances[here, there] == FAR:
-                continue
-            x, y, z = _traded(a, here, there), _traded(b, here, there), _traded(c, here, there)
-            if here == nowhere:
-                x, y, z = _with_place(job, token, there, a, b, c)
-            prospect = state["score"] + _outlook(terrain, habits, job, x, y, z)
-            if prospect >= beam.tally["bar"] + beam.tally["margin"]:
-                continue
-            cost = UNIT if other > spare and not ahead.zero[token] else 0
-            change = SCALE * cost + strain(ahead, distances, cells, token, there)
-            if here == nowhere:
-                for slot in range(graph.degrees[there]):
-                    is_free = cells[TOKEN, graph.neighbours[there, slot]] >= spare
-                    change += habits["crowding"] if is_free else -habits["crowding"]
-            elif here != there:
-                change += habits["unsettling"]
-            layout_hash = state["hash"] + rehash(beam.keys, cells, token, here, there)
-            slot = offer(beam, index, prospect + change, layout_hash)
-            if slot != NONE:
-                _fill(beam.states[slot], whole(PUT), token, there, cost, change)
-        beam.tally["work"] += nowhere // 8
-
-
-@inlined_kernel
-def _traded(place: int, here: int, there: int) -> int:
-    return there if place == here else here if place == there else place
-
-
-@inlined_kernel
-def _with_place(job: Job, token: int, place: int, a: int, b: int, c: int) -> tuple[int, int, int]:
-    return (place, b, c) if token == job.a else (a, place, c) if token == job.b else (a, b, place)
-
-
-@inlined_kernel
-def _fill(state: Record, what: int, here: int, there: int, cost: int, change: int) -> None:
-    state["what"], state["here"], state["there"] = what, here, there
-    state["cost"] += cost
-    state["score"] += change
-
-
-@inlined_kernel
-def _offer_swaps(terrain: Terrain, habits: Record, ahead: Lookahead, beam: Beam, job: Job) -> None:
-    graph = terrain.graph
-    for index in range(beam.tally["first"], beam.tally["end"]):
-        state, cells = beam.states[index], beam.cells[index]
-        a, b, c = _places(cells, job.a, job.b, job.c)
-        shape = state["shape"]
-        if shape == NONE and c == NONE and job.prices[BRIDGED, 0] < NEVER:
-            for slot in range(graph.degrees[a]):
-                if graph.weights[graph.neighbours[a, slot], b]:
-                    shape = BRIDGED
-        if shape != NONE:
-            price = SCALE * job.prices[shape, -1] * _weight(terrain, shape, a, b, c)
-            slot = offer(beam, index, state["score"] + price, state["hash"])
-            if slot != NONE:
-                beam.states[slot]["shape"] = shape
-        if state["shape"] != NONE:
-            continue
-        spread = _spread(terrain, a, b, c)
-        for here in (a, b, c):
-            for neighbour in range(0 if here == NONE else graph.degrees[here]):
-                there = whole(graph.neighbours[here, neighbour])
-                x, y, z = _traded(a, here, there), _traded(b, here, there), _traded(c, here, there)
-                if _spread(terrain, x, y, z) >= spread:
-                    continue
-                token = whole(cells[TOKEN, here])
-                what, price = _swap_price(habits, ahead, cells, here, there)
-                cost = price * graph.weights[here, there]
-                change = SCALE * cost + strain(ahead, terrain.distances, cells, token, there)
-                prospect = state["score"] + change + _outlook(terrain, habits, job, x, y, z)
-                layout_hash = state["hash"] + rehash(beam.keys, cells, token, here, there)
-                slot = offer(beam, index, prospect, layout_hash)
-                if slot != NONE:
-                    _fill(beam.states[slot], what, token, there, cost, change)
-
-
-@inlined_kernel
-def _swap_price(
-    habits: Record, ahead: Lookahead, cells: Shorts, here: int, there: int
-) -> tuple[int, int]:
-    price = habits["move_price"] if ahead.zero[cells[TOKEN, there]] else SWAP_PRICE
-    merged = NEVER
-    if cells[MATE, here] == there:
-        merged = cells[EXTRA, here]
-    elif cells[MATE, there] == here:
-        merged = cells[EXTRA, there]
-    return (MERGE, merged) if merged < price else (SWAP, price)
-
-
-@inlined_kernel
-def _offer_endings(terrain: Terrain, ahead: Lookahead, beam: Beam, job: Job) -> None:
-    """Each state's cells go through all the endings, which leaves them as they were."""
-    for index in range(beam.tally["first"], beam.tally["end"]):
-        state, cells = beam.states[index], beam.cells[index]
-        a, b, c = _places(cells, job.a, job.b, job.c)
-        weight = _weight(terrain, state["shape"], a, b, c)
-        change, layout_hash = 0, state["hash"]
-        for ending in range(2 if c == NONE else 6):
-            price = job.prices[state["shape"], ending]
-            if price < NEVER:
-                added = change + SCALE * price * weight
-                slot = offer(beam, index, state["score"] + added, layout_hash)
-                if slot != NONE:
-                    _fill(beam.states[slot], job.block, whole(NONE), ending, price * weight, added)
-            token, there = whole(cells[TOKEN, b]), c if ending & 1 and c != NONE else a
-            change += strain(ahead, terrain.distances, cells, token, there)
-            layout_hash += rehash(beam.keys, cells, token, b, there)
-            exchange(cells, token, b, there)
-
-
-@inlined_kernel
-def _make_moves(terrain: Terrain, ahead: Lookahead, beam: Beam, job: Job) -> None:
-    spare = len(ahead.heads)
-    for index in range(beam.tally["first"], beam.tally["end"]):
+def _make_moves(job: Job, beam: Beam) -> None:
+    for index in live(beam):
         state, cells = beam.states[index], beam.cells[index]
         if state["what"] >= 0:
-            _run_block(terrain.graph, cells, state, record_move(beam, state), job)
+            _run_block(job, cells, state, record_move(beam, state))
         elif state["what"] != STAY:
-            token, there = state["here"], state["there"]
-            here = whole(cells[PLACE, token])
+            here = whole(cells[PLACE, state["token"]])
             if state["what"] != PUT:
-                places = record_move(beam, state)["places"]
-                places[0], places[1], places[2] = here, there, NONE
-                _touch(terrain.graph, cells, here)
-                _touch(terrain.graph, cells, there)
-                if cells[TOKEN, there] == spare and ahead.zero[spare]:
-                    cells[TOKEN, there] = spare + 1
-            exchange(cells, token, here, there)
+                _note_swap(job, cells, state, record_move(beam, state), here)
+            exchange(cells, state["token"], here, state["there"])
 
 
 @inlined_kernel
-def _run_block(graph: Graph, cells: Shorts, state: Record, move: Record, job: Job) -> None:
-    shape, ending, places = state["shape"], state["there"], move["places"]
-    places[0], places[1], places[2] = _places(cells, job.a, job.b, job.c)
+def _note_swap(job: Job, cells: Shorts, state: Record, move: Record, here: int) -> None:
+    token, there, spare = state["token"], state["there"], len(job.ahead.heads)
+    other, places = cells[TOKEN, there], move["places"]
+    places[0], places[1], places[2] = here, there, NONE
+    occupy(job.terrain.graph, state, cells, (here, there, whole(NONE)))
+    if state["what"] == RETURN:
+        move["what"] = SWAP
+        cells[PASSER, other if cells[PASSER, other] == token else token] = NONE
+    elif other == spare and job.ahead.zero[spare]:
+        # The token after `spare` is a spare qubit whose being 0 has been counted on.
+        cells[TOKEN, there] = spare + 1
+    elif other < spare and state["gates"] == SWAP_PRICE and job.habits["returns"]:
+        cells[PASSER, other], cells[PASSED_AT, other] = token, job.ahead.now["time"]
+
+
+@inlined_kernel
+def _run_block(job: Job, cells: Shorts, state: Record, move: Record) -> None:
+    shape, ending, places = state["shape"], state["there"], places_of(cells, job.tokens)
+    move["places"][0], move["places"][1], move["places"][2] = places
     move["shape"], move["ending"], state["shape"] = shape, ending, NONE
     for step in range(ending):
-        exchange(
-            cells, whole(cells[TOKEN, places[1]]), whole(places[1]), whole(places[2 * (step & 1)])
-        )
-    count = 2 if job.c == NONE else 3
-    for slot in range(count):
-        _touch(graph, cells, whole(places[slot]))
+        exchange(cells, whole(cells[TOKEN, places[1]]), places[1], places[2 * (step & 1)])
+    occupy(job.terrain.graph, state, cells, places)
+    count = 2 if places[2] == NONE else 3
     for slot in range(count):
         mate = shape if count == 3 and shape != TRIANGLE else (slot + 1) % count
         if mate != slot:
             merged = job.prices[shape, AFTER_EXCHANGE[ending, 3 - slot - mate]]
             cells[MATE, places[slot]] = places[mate]
             cells[EXTRA, places[slot]] = merged - job.prices[shape, ending]
-
-
-@inlined_kernel
-def _touch(graph: Graph, cells: Shorts, place: int) -> None:
-    """No later swap on this place can merge into an earlier block."""
-    cells[MATE, place] = NONE
-    for slot in range(graph.degrees[place]):
-        if cells[MATE, graph.neighbours[place, slot]] == place:
-            cells[MATE, graph.neighbours[place, slot]] = NONE

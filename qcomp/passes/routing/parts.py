@@ -23,29 +23,23 @@ def choose_region(device: Device, ties: Graph, kept: list[int]) -> tuple[Ints, I
         part = next((part for part in roomy if kept and kept[0] in part), roomy[0])
         return _middle_of(device, part, _ROOM * ties.size + _LEAST_SPARE, kept), None
     groups, layout = ties.parts(), unset(ties.size)
-    free = [_outwards(device.graph, part[0])[: len(part)].tolist() for part in parts]
+    free = [part.tolist() for part in parts]
     homes = _packed([len(group) for group in groups], [len(part) for part in parts])
     for group, home in zip(groups, homes, strict=True):
         layout[group], free[home] = free[home][: len(group)], free[home][len(group) :]
     return ints(np.arange(device.graph.size)), layout
 
 
-def _outwards(graph: Graph, centre: int) -> Ints:
-    return ints(np.argsort(graph.distances_from(ints([centre]))[0], kind="stable"))
-
-
 def _middle_of(device: Device, part: Ints, count: int, kept: list[int]) -> Ints:
+    """The whole of a calibrated part, whose best qubits may lie anywhere."""
+    graph = device.graph
     if len(part) <= count or device.calibrated:
-        return part
-    if kept:
-        nearest = _outwards(device.graph, kept[0])[: len(part)]
-        count = max(count, 1 + int(np.flatnonzero(np.isin(nearest, kept)).max(initial=0)))
-        if kept[0] in part:
-            return np.sort(nearest[:count])
-    one_end = _outwards(device.graph, part[0])[len(part) - 1]
-    other_end = _outwards(device.graph, one_end)[len(part) - 1]
-    reach = device.graph.distances_from(ints([one_end, other_end])).max(axis=0)
-    return np.sort(_outwards(device.graph, int(reach.argmin()))[: min(count, len(part))])
+        return np.sort(part)
+    if kept and kept[0] in part:
+        nearest = graph.outwards(kept[0])
+        return np.sort(nearest[: max(count, 1 + np.flatnonzero(np.isin(nearest, kept))[-1])])
+    reach = graph.distances_from(ints([part[-1], graph.outwards(part[-1])[-1]])).max(axis=0)
+    return np.sort(graph.outwards(int(reach.argmin()))[:count])
 
 
 def _packed(groups: list[int], parts: list[int]) -> list[int]:

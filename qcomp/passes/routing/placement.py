@@ -6,8 +6,7 @@ from qcomp.ir.circuit import NO_WIRE, Circuit
 from qcomp.passes.routing.annealing import anneal
 from qcomp.passes.routing.arrays import NONE, Ints, ints, unset
 from qcomp.passes.routing.device import FAR, Device, Graph
-from qcomp.passes.routing.embedding import Pattern, could_fit, embed
-from qcomp.passes.routing.layouts import pair_totals
+from qcomp.passes.routing.embedding import Pattern, could_fit, embed, pair_totals
 from qcomp.passes.routing.preparation import pulse_counts, wires_to_place
 from qcomp.settings import Settings
 

@@ -12,16 +12,18 @@ from qcomp.passes.routing.arrangements import SHAPES, TRIANGLE
 from qcomp.passes.routing.arrays import NONE, Ints, ints
 from qcomp.passes.routing.blocks import Rules, find_blocks
 from qcomp.passes.routing.device import Device, Graph, is_calibrated
-from qcomp.passes.routing.layouts import pair_totals
+from qcomp.passes.routing.embedding import pair_totals
+from qcomp.passes.routing.layouts import Starts, hinted_start
 from qcomp.passes.routing.parts import choose_region
 from qcomp.passes.routing.placement import best_places, fitting_places, with_idle_wires
 from qcomp.passes.routing.preparation import (
     final_measurements,
     narrowed,
+    pulse_counts,
     wires_to_place,
     zero_wires,
 )
-from qcomp.passes.routing.search import best_outcome
+from qcomp.passes.routing.search import STYLES, Start, best_outcome
 from qcomp.passes.routing.sweeps import Router, Zeros
 from qcomp.passes.routing.writing import write_plan
 from qcomp.settings import Settings
@@ -87,14 +89,20 @@ def _with_swaps(circuit: Circuit, meeting: int, whole: Device, settings: Setting
     at_start, at_end = zero_wires(circuit, settings)
     spare = whole.graph.size - meeting > np.count_nonzero(~at_start[meeting:])
     zeros = Zeros(at_start, at_end, bool(spare or at_start[:meeting].any()))
-    router = Router(blocks, meeting, device.graph, zeros, rules.move_price)
-    starts = [packed] if packed is not None else _hinted_starts(router, hints, region)
-    outcome = best_outcome(router, device, starts, settings.level, settings.seed, packed is None)
+    router = Router(blocks, meeting, device.graph, zeros, rules)
+    if packed is None:
+        readouts = pulse_counts(circuit.rows, circuit.width)[0][:meeting]
+        given = [hinted_start(router, hint, region) for hint in hints]
+        outcome = best_outcome(
+            router, given, Starts(router, device, readouts, settings.seed), settings.level
+        )
+    else:
+        outcome = best_outcome(router, [Start(packed, False, STYLES[0])], None, settings.level)
     moves, places = router.plan(outcome)
     moves["places"] = np.append(region, NONE)[moves["places"]]
     places = np.append(region, NONE)[places]
     places = with_idle_wires(ints(places), whole, moves["places"].ravel())
-    written = write_plan(blocks, moves, whole.graph, places, at_start, at_end)
+    written = write_plan(blocks, moves, whole.graph, places, zeros, rules)
     routed = Rows.joined([written.rows, circuit.rows[final].renamed(written.ends)])
     return replace(
         circuit.with_rows(routed, math.remainder(written.phase, math.tau)),
@@ -103,14 +111,3 @@ def _with_swaps(circuit: Circuit, meeting: int, whole: Device, settings: Setting
         final_layout=tuple(written.ends[list(circuit.final_layout)].tolist()),
         placement_hints=(),
     )
-
-
-def _hinted_starts(router: Router, hints: list[list[tuple[int, int]]], region: Ints) -> list[Ints]:
-    numbers = {qubit: number for number, qubit in enumerate(region.tolist())}
-    starts = []
-    for hint in hints:
-        start = router.nowhere
-        for wire, place in hint:
-            start[wire] = numbers.get(place, start[wire])
-        starts.append(start)
-    return starts

@@ -1,22 +1,120 @@
-"""Which passes to run, and from where."""
+"""Which passes to run, and from where.
+
+Narrow passes try many starts. A pass ends in a layout that suits that end of the circuit, so the
+next goes the other way from there. The best starts go on to wider passes. How much is tried depends
+on the level and the number of blocks alone, so the outcome does not depend on the machine.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from contextvars import copy_context
+from functools import partial
+from typing import NamedTuple, TypeAlias
+
+from qcomp import jit
+from qcomp.passes.routing.arrays import Ints
+from qcomp.passes.routing.device import UNIT
+from qcomp.passes.routing.sweeps import Outcome, Router, Style
 
 
-import numpy as np
+class Start(NamedTuple):
+    layout: Ints
+    backwards: bool
+    style: Style
 
-from qcomp.passes.routing.layouts import *
-from qcomp.passes.routing.sweeps import *
+
+StartMaker: TypeAlias = Callable[[int], Start]
+"""Gives any number of different starts."""
 
 
-def best_outcome(router, device, starts, level, seed, connected):
-    style = Style(width=16)
-    outs = []
-    if connected:
-        order = spectral_order(ties_of(router.blocks.wires, router.width, 1e9))
-        s = np.empty(router.width, np.int32)
-        s[order] = tour(device, router.width, 3000, seed)
-        starts = [*starts, router.nowhere, s]
-    for s in starts:
-        for k in range(3):
-            outs.append(router.run(s, k % 2 == 1, style))
-            s = outs[-1].ends
-    return min(outs, key=lambda o: o.cost)
+class Heat(NamedTuple):
+    """So many runners each make so many passes, with a beam so wide."""
+
+    runners: int
+    passes: int
+    width: int
+
+
+_LONG = (Heat(4, 2, 2), Heat(2, 1, 16))
+_MIDDLING = (Heat(8, 2, 3), Heat(4, 2, 8), Heat(2, 1, 32))
+_HEATS: tuple[dict[float, tuple[Heat, ...]], ...] = (
+    {2_000: (Heat(2, 2, 2),), math.inf: (Heat(1, 1, 2),)},
+    {2_000: (Heat(4, 2, 4),), math.inf: (Heat(2, 1, 4),)},
+    {3_000: _MIDDLING, 20_000: _LONG, math.inf: (Heat(2, 1, 8),)},
+    {
+        1_500: (Heat(48, 3, 6), Heat(12, 4, 24), Heat(4, 3, 96)),
+        10_000: (Heat(16, 3, 4), Heat(4, 3, 16), Heat(2, 2, 64)),
+        50_000: _MIDDLING,
+        math.inf: _LONG,
+    },
+)
+"""For each level, by the most blocks that they are for."""
+
+_LEAST_PARALLEL_WORK = 250
+"""In blocks times states. Threads only slow down passes that are shorter."""
+
+STYLES = (
+    Style(),
+    Style(pull=1.1, decay=0.75, gap=2),
+    Style(pull=1.8, decay=0.6, unsettling=0.4),
+    Style(pull=1.2, lateness=0.2),
+)
+
+
+def best_outcome(
+    router: Router, given: Sequence[Start], more: StartMaker | None, level: int
+) -> Outcome:
+    heats = next(heats for most, heats in _HEATS[level].items() if len(router.blocks) <= most)
+    runners: list[Callable[[], Start]] = [partial(Start, *start) for start in given]
+    runners += [partial(more, number) for number in range(heats[0].runners) if more]
+    ranked: list[tuple[Outcome, Style]] = []
+    for number, heat in enumerate(heats):
+        if number:
+            runners = [partial(Start, *start) for start in _best_starts(ranked)[: heat.runners]]
+        ranked = sorted(ranked + _run_heat(router, runners, heat), key=lambda run: _merit(run[0]))
+        if ranked[0][0].cost <= router.floor:
+            break
+    return ranked[0][0]
+
+
+def _merit(outcome: Outcome) -> int:
+    """Ten layers of depth count as one gate."""
+    return 10 * outcome.cost + UNIT * outcome.depth
+
+
+def _best_starts(ranked: list[tuple[Outcome, Style]]) -> list[Start]:
+    """Outcomes that agree in cost and depth are most likely mirror images, and count once."""
+    distinct: dict[tuple[int, int], Start] = {}
+    for outcome, style in ranked:
+        start = Start(outcome.start, outcome.backwards, style)
+        distinct.setdefault((outcome.cost, outcome.depth), start)
+    return list(distinct.values())
+
+
+def _run_heat(
+    router: Router, runners: list[Callable[[], Start]], heat: Heat
+) -> list[tuple[Outcome, Style]]:
+    # A worker thread has no listener for progress, so the first runner borrows this thread's.
+    listening = copy_context()
+
+    def run(number: int) -> tuple[Outcome, Style]:
+        sweep = partial(_sweep, router, runners[number](), heat, number)
+        return sweep() if number else listening.run(sweep)
+
+    if len(router.blocks) * heat.width < _LEAST_PARALLEL_WORK:
+        return [run(number) for number in range(len(runners))]
+    return jit.in_parallel(run, range(len(runners)))
+
+
+def _sweep(router: Router, start: Start, heat: Heat, number: int) -> tuple[Outcome, Style]:
+    layout, backwards, style = start
+    runs = []
+    for turn in range(heat.passes):
+        outcome = router.run(layout, backwards, heat.width, style)
+        runs.append((outcome, style))
+        layout, backwards, style = (
+            outcome.ends,
+            not backwards,
+            STYLES[(number + turn) % len(STYLES)],
+        )
+    return min(runs, key=lambda run: _merit(run[0]))
