@@ -16,6 +16,12 @@ lint: .venv/installed-dev
 	$(BIN)/mypy --strict qcomp backends
 	$(BIN)/lint-imports
 
+fuzz: .venv/installed-dev
+	$(BIN)/python -m tests.fuzz --programs 20000 --mutations 200000
+
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks --write
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

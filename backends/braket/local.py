@@ -6,14 +6,13 @@ import logging
 from itertools import combinations
 from typing import Any
 
-from qcomp.simulation.memory import available_bytes
-
 from qcomp import progress
 from qcomp.backend import Request
 from qcomp.compiled import Compiled
 from qcomp.diagnostics import QcompError
 from qcomp.ir import gates, nodes
 from qcomp.result import Result
+from qcomp.simulation.memory import available_bytes
 from qcomp.targets.target import Target
 
 from .decoding import Readout
@@ -86,6 +85,7 @@ def _emulated(compiled: Compiled, shots: int) -> Any:
 def _emulator_properties(target: Target) -> Any:
     """From our own description, so that a rehearsal needs no AWS account."""
     from braket.device_schema import standardized_gate_model_qpu_device_properties_v1 as schema
+    from braket.device_schema.result_type import ResultType
     from braket.emulation.device_emulator_properties import DeviceEmulatorProperties
 
     def fidelity(error: float, kind: str = "RANDOMIZED_BENCHMARKING") -> dict[str, Any]:
@@ -104,7 +104,8 @@ def _emulator_properties(target: Target) -> Any:
         two_qubit[f"{labels[a]}-{labels[b]}"] = schema.TwoQubitProperties(
             twoQubitGateFidelity=entries
         )
-    # The schema demands coherence times, which the emulator does not use.
+    # The schema demands coherence times and a result type, neither of which is used here.
+    results = [ResultType(name="Probability")]
     unused = {"value": 1, "unit": "S"}
     one_qubit = {
         label: schema.OneQubitProperties(
@@ -117,4 +118,6 @@ def _emulator_properties(target: Target) -> Any:
         )
         for qubit, label in enumerate(labels)
     }
-    return DeviceEmulatorProperties(target.size, [*native], neighbours, one_qubit, two_qubit, [])
+    return DeviceEmulatorProperties(
+        target.size, [*native], neighbours, one_qubit, two_qubit, results
+    )

@@ -29,9 +29,7 @@ x y[0]
 for k in range(t) {
     h c
     if c { y *= pow(a, 2**(t - 1 - k), N) mod N }
-    for j in range(k) {
-        if m[j] { b(j, k) c }
-    }
+    p(-pi * m[:k] / 2**k) c
     h c
     measure c -> m[k]
     reset c
