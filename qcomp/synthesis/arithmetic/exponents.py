@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
+from qcomp.ir.expressions import apply, read
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Wire
+from qcomp.synthesis.tasks import XorValue
 
 Factors: TypeAlias = dict[Wire, int]
 """What to multiply by where each wire is 1."""
@@ -22,6 +24,23 @@ class _Chain(NamedTuple):
     factor: int
     carry: Wire
     pairs: list[tuple[Wire, Wire]]
+
+
+class _Total(NamedTuple):
+    """What a chain leaves. A bit for the inverse factor is added negated, and so is any result
+    that is then 1 for an exponent of 0, which keeps constant factors out."""
+
+    negated_inputs: list[Wire]
+    sums: Factors
+    negated_sums: list[Wire]
+    carry_factor: int
+    carry_at_rest: int
+
+
+class _Cell(NamedTuple):
+    carry: Wire
+    addend: Wire
+    target: Wire
 
 
 def merge_bits(
@@ -84,58 +103,66 @@ def _add_up(
     reserved: int,
     multiply: Callable[[Factors], None],
 ) -> None:
-    """Wires are negated as needed, so that all that is multiplied by is 0 for an exponent of 0."""
-    others, sums = dict(factors), dict[Wire, int]()
-    column, inverse = chain.factor, pow(chain.factor, -1, modulus)
-    negated = [chain.carry] if others[chain.carry] == inverse else []
-    if not negated:
-        sums[chain.carry] = others[chain.carry] * inverse % modulus
-    del others[chain.carry]
-    carry_at_rest, negated_sums = len(negated), []
-    for pair in chain.pairs:
-        opposed = [wire for wire in pair if others.pop(wire) != column]
-        negated += opposed
-        carry_at_rest, sum_at_rest = divmod(carry_at_rest + len(opposed), 2)
-        sums[pair[1]] = pow(column, -1 if sum_at_rest else 1, modulus)
-        negated_sums += [pair[1]] * sum_at_rest
-        column = column * column % modulus
-    last_factor = pow(column, -1 if carry_at_rest else 1, modulus)
-    top = chain.pairs[-1][0]
+    total = _total(chain, factors, modulus)
+    used = {chain.carry, *(wire for pair in chain.pairs for wire in pair)}
+    others = {wire: factor for wire, factor in factors.items() if wire not in used}
+    carries = [chain.carry, *(addend for addend, _ in chain.pairs)]
+    cells = [_Cell(carry, *pair) for carry, pair in zip(carries, chain.pairs, strict=False)]
 
-    def carry_up() -> None:
-        for wire in negated:
-            builder.x(wire)
-        for carry, (addend, target) in _with_carries(chain):
-            builder.cx(addend, carry)
-            builder.cx(addend, target)
-            builder.toffoli(carry, target, addend, relative=True)
-        for _ in range(carry_at_rest):
-            builder.x(top)
+    def go_on(group: Factors, negated: list[Wire]) -> None:
+        with builder.flipped(negated):
+            merge_bits(builder, group, modulus, reserved, multiply)
 
-    def sum_down(out: Iterable[Wire] = ()) -> None:
-        for wire in out:
-            builder.cx(top, wire)
-        for _ in range(carry_at_rest):
-            builder.x(top)
-        for carry, (addend, target) in reversed(_with_carries(chain)):
-            builder.toffoli(carry, target, addend, relative=True)
-            builder.cx(addend, carry)
-            builder.cx(carry, target)
-        for wire in negated_sums:
-            builder.x(wire)
-
-    with builder.within(carry_up):
+    with builder.flipped(total.negated_inputs):
         if builder.clean > reserved:
-            with builder.scratch(1) as out, builder.within(lambda: sum_down(out)):
-                merged = others | sums | {out[0]: last_factor}
-                merge_bits(builder, merged, modulus, reserved, multiply)
+            with builder.scratch(1) as (out,), builder.within(lambda: _add(builder, cells, out)):
+                merged = others | total.sums | {out: total.carry_factor}
+                go_on(merged, total.negated_sums + [out] * total.carry_at_rest)
             return
         # With no wire to keep the last carry on, it is used while it passes.
-        merge_bits(builder, others | {top: last_factor}, modulus, reserved, multiply)
-        with builder.within(sum_down):
-            merge_bits(builder, sums, modulus, reserved, multiply)
+        with builder.within(lambda: _carry_up(builder, cells)):
+            go_on(others | {carries[-1]: total.carry_factor}, carries[-1:] * total.carry_at_rest)
+            with builder.within(lambda: _sum_down(builder, cells)):
+                go_on(total.sums, total.negated_sums)
 
 
-def _with_carries(chain: _Chain) -> list[tuple[Wire, tuple[Wire, Wire]]]:
-    carries = [chain.carry, *(addend for addend, _ in chain.pairs)]
-    return list(zip(carries, chain.pairs, strict=False))
+def _total(chain: _Chain, factors: Factors, modulus: int) -> _Total:
+    column, inverse = chain.factor, pow(chain.factor, -1, modulus)
+    is_opposed = factors[chain.carry] == inverse
+    negated, negated_sums = [chain.carry] * is_opposed, []
+    # The carry in is left as it was, and makes up for what it has added.
+    sums = {} if is_opposed else {chain.carry: factors[chain.carry] * inverse % modulus}
+    carry_at_rest = int(is_opposed)
+    for pair in chain.pairs:
+        opposed = [wire for wire in pair if factors[wire] != column]
+        carry_at_rest, sum_at_rest = divmod(carry_at_rest + len(opposed), 2)
+        sums[pair[1]] = pow(column, -1 if sum_at_rest else 1, modulus)
+        negated += opposed
+        negated_sums += [pair[1]] * sum_at_rest
+        column = column * column % modulus
+    carry_factor = pow(column, -1 if carry_at_rest else 1, modulus)
+    return _Total(negated, sums, negated_sums, carry_factor, carry_at_rest)
+
+
+def _add(builder: Builder, cells: list[_Cell], out: Wire) -> None:
+    *lower, (carry, addend, target) = cells
+    _carry_up(builder, lower)
+    builder.cx(addend, target)
+    majority = apply("select", read([target]), read([carry]), read([addend]))
+    builder.build(XorValue((out,), majority, relative=True, from_zero=True))
+    builder.cx(carry, target)
+    _sum_down(builder, lower)
+
+
+def _carry_up(builder: Builder, cells: list[_Cell]) -> None:
+    for carry, addend, target in cells:
+        builder.cx(addend, carry)
+        builder.cx(addend, target)
+        builder.toffoli(carry, target, addend, relative=True)
+
+
+def _sum_down(builder: Builder, cells: list[_Cell]) -> None:
+    for carry, addend, target in reversed(cells):
+        builder.toffoli(carry, target, addend, relative=True)
+        builder.cx(addend, carry)
+        builder.cx(carry, target)

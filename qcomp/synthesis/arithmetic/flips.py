@@ -127,4 +127,4 @@ def _choices(count: int, generator: random.Random) -> Values:
     if 2**count <= _COLOURINGS:
         return np.array(list(product((0, 1), repeat=count)))
     sample = [0, *(generator.getrandbits(count) for _ in range(_COLOURINGS))]
-    return np.array(sample)[:, None] >> np.arange(count) & 1
+    return np.asarray(np.array(sample)[:, None] >> np.arange(count) & 1, dtype=np.int64)

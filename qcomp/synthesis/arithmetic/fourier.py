@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import TypeAlias
 
@@ -19,10 +19,12 @@ from qcomp.synthesis.arithmetic.polynomials import (
     BitPolynomial,
     Polynomial,
     bit_polynomial,
+    reads_only,
+    tabulated,
     words_of,
 )
 from qcomp.synthesis.arithmetic.sums import wrapped_terms
-from qcomp.synthesis.arithmetic.tours import plan_tour
+from qcomp.synthesis.arithmetic.tours import visit
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable, Wire, Wires
 from qcomp.synthesis.tasks import AddValue, ParityPhases
@@ -34,6 +36,7 @@ WIDEST = 20
 """Beyond this the angles are too small for any device, and ripple adders are cheaper anyway."""
 
 _HIGHEST_DEGREE = 4
+_WIDEST_TABLE = 7
 
 
 def as_parities(bits: BitPolynomial) -> ParitySum:
@@ -52,10 +55,12 @@ def by_phases(builder: Builder, task: AddValue) -> None:
     terms, target = wrapped_terms(task), task.target
     if builder.settings.clifford_t or not 1 < len(target) <= WIDEST:
         raise Unsuitable
-    if max(map(len, terms), default=0) + len(task.controls) > _HIGHEST_DEGREE:
+    transforms = (len(target) - 1) * (len(target) + 2) / (2 if task.from_zero else 1)
+    if builder.cannot_win(transforms):
         raise Unsuitable
-    visible = {monomial: c % 2 ** len(target) for monomial, c in terms.items()}
-    bits = bit_polynomial(visible, task.controls)
+    bits, chains = _bits_and_chains(task, terms)
+    if builder.cannot_win(transforms + _fewest_stops(bits, len(target))):
+        raise Unsuitable
     sums = [
         as_parities({wires: c % period for wires, c in bits.items() if c % period})
         for period in (2 << k for k in range(len(target)))
@@ -66,7 +71,7 @@ def by_phases(builder: Builder, task: AddValue) -> None:
     else:
         with builder.block(inverted=True):
             accumulate(builder, target, [{}] * len(target), [])
-    owed = accumulate(builder, target, sums, _chains(terms, task.controls))
+    owed = accumulate(builder, target, sums, chains)
     if not task.relative:
         _pay(builder, owed)
 
@@ -98,7 +103,7 @@ def accumulate(
             else:
                 for member in (wire, *group):
                     _phase(builder, half, member)
-    offset = _visit(builder, register, stops, chains)
+    offset = visit(builder, register, stops, chains)
     _read_out(builder, register, weights, offset)
     return owed
 
@@ -112,55 +117,6 @@ def _phase(builder: Builder, angle: float, wire: Wire) -> None:
     angle = math.remainder(angle, math.tau)
     if abs(angle) > 1e-13:
         builder.p(angle, wire)
-
-
-def _visit(
-    builder: Builder,
-    register: Wires,
-    stops: Mapping[Wires, Mapping[int, float]],
-    chains: Sequence[Wires],
-) -> Wires:
-    """Put each phase on its parity, and return the wires whose XOR is left on the register."""
-    used = {wire for group in stops for wire in group}
-    chains = [tuple(wire for wire in chain if wire in used) for chain in chains]
-    if len(register) < 3:
-        chains = [(wire,) for chain in chains for wire in chain]
-    sources = [wire for chain in chains for wire in chain]
-    # With differences on a chain's wires, each of its bits is the XOR of the wires up to it.
-    masks: dict[Wire, int] = {}
-    for chain in chains:
-        first = len(masks)
-        masks |= {wire: (2 << place) - 1 << first for place, wire in enumerate(chain)}
-    angles = {_xor(masks[wire] for wire in group): phases for group, phases in stops.items()}
-    groups = dict(zip(angles, stops, strict=True)) | {0: ()}
-    tour = plan_tour({mask: tuple(phases) for mask, phases in angles.items()}, len(register))
-    with builder.within(lambda: _take_differences(builder, chains)):
-        held = [0] * len(register)
-        for step, (mask, visitors) in enumerate(tour):
-            for k in visitors:
-                for place in _places(held[k] ^ mask):
-                    builder.cx(sources[place], register[k])
-                held[k] = mask
-                if step < len(tour) - 1:
-                    builder.p(angles[mask][k], register[k])
-    return groups[tour[-1].mask]
-
-
-def _xor(masks: Iterable[int]) -> int:
-    combined = 0
-    for mask in masks:
-        combined ^= mask
-    return combined
-
-
-def _places(mask: int) -> list[int]:
-    return [place for place in range(mask.bit_length()) if mask >> place & 1]
-
-
-def _take_differences(builder: Builder, chains: Sequence[Wires]) -> None:
-    for chain in chains:
-        for lower, upper in reversed(list(pairwise(chain))):
-            builder.cx(lower, upper)
 
 
 def _read_out(builder: Builder, register: Wires, weights: Sequence[int], offset: Wires) -> None:
@@ -179,6 +135,21 @@ def _read_out(builder: Builder, register: Wires, weights: Sequence[int], offset:
         later = sum(_half_angle(-weights[j], k) for k in range(j + 1, width))
         _phase(builder, later + math.pi / 2, wire)
     builder.global_phase(-math.pi / 4 * width)
+
+
+def _bits_and_chains(task: AddValue, terms: Polynomial) -> tuple[BitPolynomial, list[Wires]]:
+    if not all(map(reads_only, terms)):
+        bits = tabulated(task.value, task.controls, _WIDEST_TABLE)
+        return bits, [(wire,) for wire in dict.fromkeys(wire for group in bits for wire in group)]
+    if max(map(len, terms), default=0) + len(task.controls) > _HIGHEST_DEGREE:
+        raise Unsuitable
+    return bit_polynomial(terms, task.controls), _chains(terms, task.controls)
+
+
+def _fewest_stops(bits: BitPolynomial, width: int) -> int:
+    """A term is seen by the wires from its lowest set bit up."""
+    seen = (amount % 2**width for wires, amount in bits.items() if wires)
+    return sum(width + 1 - (amount & -amount).bit_length() for amount in seen if amount)
 
 
 def _chains(terms: Polynomial, controls: Wires) -> list[Wires]:

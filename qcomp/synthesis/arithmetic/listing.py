@@ -25,10 +25,13 @@ CONSTRUCTIONS: Catalogue = {
         modular.by_wrapping,
         sums.by_staging,
         sums.by_rows,
+        sums.by_signed_rows,
         fourier.by_phases,
         modular.as_one_residue,
         modular.bit_by_bit,
         modular.by_reducing_first,
+        sums.by_single_bits,
+        sums.by_monomials,
     ],
     ripple.AddWord: [
         ripple.word_by_ripple,
@@ -47,7 +50,12 @@ CONSTRUCTIONS: Catalogue = {
         borrowing.increment_by_halves,
         borrowing.increment_by_cascade,
     ],
-    modular.AddResidue: [modular.with_a_flag, under_one_flag, modular.by_reflections],
+    modular.AddResidue: [
+        modular.with_a_flag,
+        under_one_flag,
+        modular.by_reflections,
+        modular.as_a_permutation,
+    ],
     division.Divide: [division.without_restoring],
     tasks.XorValue: [
         words.as_a_sum,
@@ -67,6 +75,7 @@ CONSTRUCTIONS: Catalogue = {
         permutations.by_tables,
         windows.in_windows,
         windows.one_at_a_time,
+        multiplication.without_scratch,
     ],
     products.WriteProduct: [
         products.in_fourier_basis,

@@ -5,12 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from qcomp.ir.expressions import Expr, apply, constant, read
+from qcomp.synthesis.arithmetic.comparison import by_sign
 from qcomp.synthesis.arithmetic.polynomials import bit_polynomial, bounds, polynomial, scaled
 from qcomp.synthesis.arithmetic.staging import flip, held, staged_product
 from qcomp.synthesis.arithmetic.sums import add
 from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.phases.permutations import write_permutation
 from qcomp.synthesis.task import Task, Unsuitable, Wires
 from qcomp.synthesis.tasks import AddValue, XorValue
+
+_WIDEST_PERMUTATION = 7
+_NARROW = 6
+"""A comparison that is short of more scratch than this is best made in place."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,11 @@ def with_a_flag(builder: Builder, task: AddResidue) -> None:
     with builder.scratch(1) as flag:
         add(builder, target + flag, apply("sub", value, task.modulus), controls)
         add(builder, target, constant(task.modulus), flag)
-        builder.build(XorValue(flag, apply("ge", read(target), value), controls))
+        forget = XorValue(flag, apply("ge", read(target), value), controls)
+        if builder.clean < len(target) - _NARROW:
+            by_sign(builder, forget)
+        else:
+            builder.build(forget)
     builder.is_best = len(controls) < 2
 
 
@@ -90,6 +100,23 @@ def by_reflections(builder: Builder, task: AddResidue) -> None:
     for end in (task.modulus - amount, task.modulus, amount):
         if end > 1:
             _reverse_below(builder, task.target, end, task.controls)
+
+
+def as_a_permutation(builder: Builder, task: AddResidue) -> None:
+    amount, most = bounds(task.value)
+    if amount < most or (builder.has_a_rival and builder.clean):
+        raise Unsuitable
+    permute_residues(builder, task.target, task.modulus, 1, amount, task.controls)
+
+
+def permute_residues(
+    builder: Builder, word: Wires, modulus: int, factor: int, amount: int, controls: Wires
+) -> None:
+    """Multiply and add modulo a constant from the whole table, with no scratch."""
+    if len(word) > _WIDEST_PERMUTATION:
+        raise Unsuitable
+    images = [(value * factor + amount) % modulus for value in range(modulus)]
+    write_permutation(builder, word, [*images, *range(modulus, 2 ** len(word))], controls)
 
 
 def _reverse_below(builder: Builder, word: Wires, end: int, controls: Wires) -> None:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
 from qcomp.ir import gates
 from qcomp.ir.expressions import constant
-from qcomp.synthesis.arithmetic.staging import controlled_x, flip
+from qcomp.synthesis.arithmetic.modular import permute_residues
+from qcomp.synthesis.arithmetic.staging import flip
 from qcomp.synthesis.arithmetic.sums import add
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.tasks import MultiRotation
 
 _LARGEST_TABLE = 2**6
 
@@ -69,15 +72,19 @@ def by_rotating(builder: Builder, task: MultiplyByBits) -> None:
         raise Unsuitable
     for controls, factor in task.steps:
         is_negative = factor.bit_count() > 1
-        _rotate(
-            builder,
-            target,
-            (modulus - factor if is_negative else factor).bit_length() - 1,
-            controls,
-        )
+        power = modulus - factor if is_negative else factor
+        _rotate(builder, target, power.bit_length() - 1, controls)
         if is_negative:
             _negate(builder, target, controls)
     builder.is_best = True
+
+
+def without_scratch(builder: Builder, task: MultiplyByBits) -> None:
+    """Any narrow permutation can be made in place, at a cost that doubles with each wire."""
+    if builder.has_a_rival:
+        raise Unsuitable
+    for controls, factor in task.steps:
+        permute_residues(builder, task.target, task.modulus, factor, 0, controls)
 
 
 def _rotate(builder: Builder, word: Wires, places: int, controls: Wires) -> None:
@@ -85,14 +92,17 @@ def _rotate(builder: Builder, word: Wires, places: int, controls: Wires) -> None
     for first in range(len(word)):
         cycle = dict.fromkeys((first - k * places) % len(word) for k in range(len(word)))
         for here, there in pairwise(cycle if first not in done else ()):
-            builder.add(gates.CSWAP if controls else gates.SWAP, *controls, word[here], word[there])
+            builder.gate("cswap" if controls else "swap", (*controls, word[here], word[there]))
         done.update(cycle)
 
 
 def _negate(builder: Builder, word: Wires, controls: Wires) -> None:
-    """With the first bit XORed onto the others, they are all 0 for 0 alone, and only it changes."""
+    """With the first bit XORed onto the others, complementing flips it alone; for 0, flip it back.
+
+    All ones never occurs, so a half turn can do that, which is cheaper than a NOT.
+    """
     first, others = word[:1], word[1:]
     with builder.within(lambda: flip(builder, others, controls=first)):
         flip(builder, first, controls=controls)
-        with builder.flipped(others):
-            controlled_x(builder, (*controls, *others), first[0])
+        with builder.flipped(others), builder.within(lambda: builder.add(gates.SX, first[0])):
+            builder.build(MultiRotation(controls + others, first[0], -math.pi))

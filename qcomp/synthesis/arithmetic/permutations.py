@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -21,8 +21,9 @@ from qcomp.synthesis.arithmetic.flips import Flip, Network, Values, search, wals
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, fits_a_table
 from qcomp.synthesis.arithmetic.staging import controlled_x, copy, flip
 from qcomp.synthesis.arithmetic.sums import add
+from qcomp.synthesis.arithmetic.tours import chosen, nearest_first
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.task import Task, Unsuitable, Wires
+from qcomp.synthesis.task import Task, Unsuitable, Wire, Wires
 from qcomp.synthesis.tasks import MultiPhase
 
 _BEAMS = {0: 1, 1: 4, 2: 16, 3: 64}
@@ -34,7 +35,7 @@ _CNOTS_OF_A_SIGN = (0, 0, 1, 6, 14, 30, 50, 80)
 
 @dataclass(frozen=True)
 class Permute(Task):
-    """Value v becomes images[v], and `sign`, if any, is flipped if negated[v]. No other v occurs."""
+    """Value v becomes images[v], and any `sign` is flipped if negated[v]. No other v occurs."""
 
     wires: Wires
     sign: Wires
@@ -109,21 +110,25 @@ def _under_each_bit(builder: Builder, task: MultiplyByBits, magnitude: Wires, si
     with builder.scratch(len(magnitude)) as word:
         for step, (earlier, bit) in enumerate(pairwise((None, *task.bits, None))):
             changed = tuple(wire for wire in (earlier, bit) if wire is not None)
-            if earlier is not None:
-                copy(builder, word, magnitude)
-            with builder.within(lambda: copy(builder, changed[:-1], changed[-1:])):  # noqa: B023
-                for wire, other in zip(magnitude, word, strict=True):
-                    _toffoli_onto_a_copy(builder, changed[-1], wire, other)
+            copy(builder, changed[:-1], changed[-1:])
+            for pair in zip(magnitude, word, strict=True):
+                _swap_with_a_zero(builder, changed[-1], *pair)
+            copy(builder, changed[:-1], changed[-1:])
             if bit is not None:
-                copy(builder, word, magnitude)
                 builder.build(_multiplication(word, sign, task.factors[step], task.modulus))
 
 
-def _toffoli_onto_a_copy(builder: Builder, control: int, original: int, target: int) -> None:
-    """Exact in three CNOTs, given that the target is 1 only where the original is."""
-    builder.add(gates.S, target)
-    builder.toffoli(control, original, target, relative=True)
-    builder.add(gates.SDG, target)
+def _swap_with_a_zero(builder: Builder, control: Wire, first: Wire, second: Wire) -> None:
+    """A controlled swap in four CNOTs, but for a sign where both wires are 1."""
+
+    def entangle() -> None:
+        builder.h(first)
+        builder.h(second)
+        builder.add(gates.CZ, first, second)
+
+    with builder.within(entangle):
+        builder.add(gates.CH, control, first)
+        builder.add(gates.CH, control, second)
 
 
 def _plan(task: Permute, network: Network) -> _Plan:
@@ -148,16 +153,8 @@ def _walk(step: Flip, width: int) -> list[tuple[int, float]]:
     """The parities in a flip's Walsh spectrum with their angles, in a short order."""
     angles = (step.where @ walsh_matrix(width) * (math.pi / 2**width)).tolist()
     parities = [parity for parity, angle in enumerate(angles) if angle]
-    shortest = min((_nearest_first(start, parities) for start in parities), key=_length)
+    shortest = min((nearest_first(start, parities) for start in parities), key=_length)
     return [(parity, angles[parity]) for parity in shortest]
-
-
-def _nearest_first(start: int, parities: Iterable[int]) -> list[int]:
-    path, left = [start], set(parities) - {start}
-    while left:
-        path.append(min(left, key=lambda p: ((p ^ path[-1]).bit_count(), p ^ path[-1])))
-        left.remove(path[-1])
-    return path
 
 
 def _length(path: Sequence[int]) -> int:
@@ -168,9 +165,8 @@ def _rotate(builder: Builder, wires: Wires, place: int, walk: list[tuple[int, fl
     """The CZs that would lead from no parity to the first, and back from the last, are left out."""
     held = walk[0][0]
     for parity, angle in walk:
-        for other, wire in enumerate(wires):
-            if (parity ^ held) >> other & 1:
-                builder.add(gates.CZ, wire, wires[place])
+        for wire in chosen(wires, parity ^ held):
+            builder.add(gates.CZ, wire, wires[place])
         builder.gate("ry", (wires[place],), angle)
         held = parity
 
@@ -195,7 +191,7 @@ def _terms(stages: list[Values], width: int) -> list[_Term]:
 def _cheapest_sum(
     terms: list[_Term], wanted: int, prices: Sequence[int]
 ) -> tuple[int, list[_Term]]:
-    """Terms whose XOR is the wanted function, by elimination in several orders, cheap terms first."""
+    """Terms whose XOR is the wanted function, by elimination in orders that put cheap first."""
     generator, sums = random.Random(0), []
     for _ in range(_ELIMINATIONS):
         shuffled = sorted(terms, key=lambda term: (prices[len(term.places)], generator.random()))

@@ -5,7 +5,7 @@ An atom is a register, or a subexpression that is no such sum and must be comput
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import TypeAlias
 
@@ -84,6 +84,29 @@ def bit_polynomial(terms: Polynomial, controls: Wires = ()) -> BitPolynomial:
             wires = tuple(sorted({*controls, *(wire for _, wire in chosen)}))
             bits[wires] = bits.get(wires, 0) + (coefficient << sum(place for place, _ in chosen))
     return bits
+
+
+def multilinear(wires: Wires, values: Sequence[int]) -> BitPolynomial:
+    """The polynomial that is values[v] where the wires hold v."""
+    amounts = list(values)
+    for place in range(len(wires)):
+        for index in range(len(amounts)):
+            if index >> place & 1:
+                amounts[index] -= amounts[index ^ 1 << place]
+    return {
+        tuple(sorted(wire for place, wire in enumerate(wires) if index >> place & 1)): amount
+        for index, amount in enumerate(amounts)
+        if amount
+    }
+
+
+def tabulated(value: Expr, controls: Wires, widest: int) -> BitPolynomial:
+    """Any narrow expression, times its controls, in terms of their wires."""
+    wires = tuple(dict.fromkeys((*qubits_read(value), *controls)))
+    if len(wires) > widest:
+        raise Unsuitable
+    enabled = apply("all", *(read([wire]) for wire in controls))
+    return multilinear(wires, truth_table(apply("mul", enabled, value), wires).values.tolist())
 
 
 def bounds(value: Expr) -> tuple[int, int]:

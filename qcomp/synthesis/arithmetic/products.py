@@ -17,7 +17,7 @@ from qcomp.ir.expressions import apply, read
 from qcomp.synthesis.arithmetic import fourier
 from qcomp.synthesis.arithmetic.division import Divide, bias
 from qcomp.synthesis.arithmetic.lookups import loaded
-from qcomp.synthesis.arithmetic.polynomials import BitPolynomial
+from qcomp.synthesis.arithmetic.polynomials import BitPolynomial, multilinear
 from qcomp.synthesis.arithmetic.ripple import AddWord
 from qcomp.synthesis.arithmetic.staging import copy
 from qcomp.synthesis.arithmetic.sums import add
@@ -62,7 +62,7 @@ def in_fourier_basis(builder: Builder, task: WriteProduct) -> None:
     if not fits_fourier(builder, task.modulus):
         raise Unsuitable
     guard, halvings = _reduction(task, builder.clean)
-    modulus, width = task.modulus, len(task.target)
+    modulus = task.modulus
     with builder.scratch(guard) as quotient:
         word = task.target + quotient[halvings:]
         register = quotient[:halvings] + word
@@ -71,20 +71,15 @@ def in_fourier_basis(builder: Builder, task: WriteProduct) -> None:
         weights = [(modulus if k < halvings else 1) << k for k in range(len(register))]
         _from_zero(builder, task, register, biased, weights)
         builder.build(Divide(word, modulus))
-        # The phases owed on the source are in proportion to the total, which these wires now spell.
-        rate = math.pi * (2.0**-guard - 2.0 ** -len(register))
-        for wires, unit in ((task.target, 1 << halvings), (quotient, modulus)):
-            for place, wire in enumerate(wires):
-                builder.p(math.remainder(rate * (unit << place), math.tau), wire)
-        builder.global_phase(-rate * total[()])
-        _fold_result(builder, task.target[:width], quotient[halvings:], modulus)
+        _pay_on_the_result(builder, task, quotient, halvings, total[()])
+        _fold_result(builder, task.target, quotient[halvings:], modulus)
         with builder.block(inverted=True):
             _from_zero(builder, task, quotient, total, [modulus << k for k in range(guard)])
     builder.is_best = True
 
 
 def by_lookups(builder: Builder, task: WriteProduct) -> None:
-    """One look-up and one ripple adder for several bits of the source (Gidney, 1905.07682)."""
+    """A look-up and a ripple adder for several bits of the source (Gidney, arXiv:1905.07682)."""
     modulus, width = task.modulus, len(task.target)
     if modulus % 2 == 0:
         raise Unsuitable
@@ -107,15 +102,15 @@ def by_lookups(builder: Builder, task: WriteProduct) -> None:
 
 def lookup_cost(builder: Builder, width: int, window: int, step: int) -> float:
     """What `by_lookups` spends on each bit of the source, in Toffolis or in CNOTs."""
-    entries = 2 ** (window + step)
+    entries = 1 << window + step
     if builder.settings.clifford_t or width >= _FAULT_TOLERANT_WIDTH:
-        return (2 * width + 2 * entries + 12 * math.sqrt(entries)) / step + 3 * 2**window
+        return (2 * width + 2 * entries + 12 * math.sqrt(entries)) / step + (3 << window)
     return (10 * width + entries * (width + 10)) / step
 
 
 def by_modular_sums(builder: Builder, task: WriteProduct) -> None:
     """One modular addition for each bit of the source: slow, but one scratch wire is enough."""
-    for controls, multiplier in _multilinear(task.window, task.multipliers).items():
+    for controls, multiplier in multilinear(task.window, task.multipliers).items():
         if not controls and multiplier == 1:
             copy(builder, task.source, task.target)
         else:
@@ -124,14 +119,14 @@ def by_modular_sums(builder: Builder, task: WriteProduct) -> None:
 
 
 def _reduction(task: WriteProduct, clean: int) -> tuple[int, int]:
-    """The fewest bits of quotient that allow a single step of division, or else that fit."""
+    """The bits of quotient, and how many are halvings: each other one is a step of division."""
     most = (len(task.target) - 1).bit_length() + 1
     spread = [
         int(spreads([m << halvings for m in task.multipliers], task.modulus).min(axis=1).max())
         for halvings in range(most)
     ]
     choices = [
-        (guard + guard - halvings, guard, halvings)
+        (2 * guard - halvings, guard, halvings)
         for guard in range(1, most + 1)
         for halvings in range(guard)
         if spread[halvings] + 2**halvings < 2**guard
@@ -156,19 +151,7 @@ def _partial_products(task: WriteProduct, halvings: int) -> BitPolynomial:
     return {
         tuple(sorted(controls + bit)): amount
         for bit, column in zip(bits, zip(*rows, strict=True), strict=True)
-        for controls, amount in _multilinear(task.window, column).items()
-    }
-
-
-def _multilinear(window: Wires, values: tuple[int, ...]) -> BitPolynomial:
-    amounts = list(values)
-    for place in range(len(window)):
-        for index in range(len(amounts)):
-            if index >> place & 1:
-                amounts[index] -= amounts[index ^ 1 << place]
-    return {
-        tuple(wire for place, wire in enumerate(window) if index >> place & 1): amount
-        for index, amount in enumerate(amounts)
+        for controls, amount in multilinear(task.window, column).items()
     }
 
 
@@ -181,8 +164,22 @@ def _from_zero(
 ) -> None:
     for wire in register:
         builder.h(wire)
-    chains = [task.source, *((wire,) for wire in task.window)]
+    chains = [*((wire,) for wire in task.window), task.source]
     fourier.accumulate(builder, register, [total] * len(register), chains, weights)
+
+
+def _pay_on_the_result(
+    builder: Builder, task: WriteProduct, quotient: Wires, halvings: int, constant: float
+) -> None:
+    """The two accumulations owe phases on the source that are in proportion to the total.
+
+    The result and the quotient spell that total, so there they take no CNOTs.
+    """
+    rate = math.pi * 2.0 ** -len(quotient) * (1 - 2.0 ** -len(task.target))
+    for wires, unit in ((task.target, 1 << halvings), (quotient, task.modulus)):
+        for place, wire in enumerate(wires):
+            builder.p(math.remainder(rate * (unit << place), math.tau), wire)
+    builder.global_phase(-rate * constant)
 
 
 def _fold_result(builder: Builder, result: Wires, quotient: Wires, modulus: int) -> None:

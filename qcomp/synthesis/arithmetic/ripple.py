@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qcomp.ir import gates
-from qcomp.synthesis.arithmetic.staging import controlled_x
+from qcomp.synthesis.arithmetic.staging import controlled_x, mark_as_local
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Task, Unsuitable, Wire, Wires
 
@@ -52,6 +52,8 @@ def columns(target: Wires, addend: Wires, ones: int = 0) -> list[Column]:
 
 def word_by_ripple(builder: Builder, task: AddWord) -> None:
     """Cuccaro et al., quant-ph/0410184: 10 CNOTs a bit, and one scratch wire."""
+    if not task.controls:
+        mark_as_local(builder)
     ripple(builder, columns(task.target, task.addend), task.controls, task.relative)
     builder.is_best = len(task.controls) < 2 and not builder.settings.clifford_t
 

@@ -48,6 +48,11 @@ def copy(
         controlled_x(builder, (*controls, wire), other, relative)
 
 
+def mark_as_local(builder: Builder) -> None:
+    """The gates being written join neighbours in a line, which leaves routing little to do."""
+    builder.fragment.routing_overhead = 1 + (builder.workshop.routing_overhead - 1) / 4
+
+
 @contextmanager
 def conjunction(builder: Builder, wires: Wires) -> Iterator[Wire]:
     """A wire that holds the AND of one or more wires."""

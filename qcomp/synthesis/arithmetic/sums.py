@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from qcomp.ir.expressions import Expr
+from qcomp.ir.expressions import Expr, apply, constant, read
 from qcomp.synthesis.arithmetic.polynomials import (
     Polynomial,
     as_expression,
@@ -15,13 +15,17 @@ from qcomp.synthesis.arithmetic.polynomials import (
     reads_only,
     scaled,
     signed_digits,
+    tabulated,
+    total,
     words_of,
 )
 from qcomp.synthesis.arithmetic.ripple import AddConstant, AddWord
-from qcomp.synthesis.arithmetic.staging import copy, flip, staged_product
+from qcomp.synthesis.arithmetic.staging import copy, flip, held, staged_product
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import AddValue, XorValue
+
+_WIDEST_TABLE = 10
 
 
 class _Row(NamedTuple):
@@ -72,7 +76,30 @@ def by_staging(builder: Builder, task: AddValue) -> None:
                 builder.build(replace(task, value=value, from_zero=from_zero))
         from_zero = False
     builder.build(replace(task, value=as_expression(direct), from_zero=False))
-    builder.is_best = True
+
+
+def by_single_bits(builder: Builder, task: AddValue) -> None:
+    """Where no word of scratch is to be had, one bit of the value at a time is counted in."""
+    terms = wrapped_terms(task)
+    if builder.has_a_rival:
+        raise Unsuitable
+    for monomial, coefficient in terms.items():
+        if reads_only(monomial):
+            add(builder, task.target, as_expression({monomial: coefficient}), task.controls)
+            continue
+        if len(monomial) > 1:
+            raise Unsuitable
+        for place in builder.alike(range(len(task.target))):
+            with held(builder, apply("shr", monomial[0], place), 1) as bit:
+                add_constant(builder, task.target, coefficient << place, task.controls + bit)
+
+
+def by_monomials(builder: Builder, task: AddValue) -> None:
+    """From the value's table, a constant for each AND of its wires. It needs no scratch."""
+    if builder.has_a_rival or task.value.range.low == task.value.range.high is not None:
+        raise Unsuitable
+    for controls, amount in tabulated(task.value, task.controls, _WIDEST_TABLE).items():
+        builder.build(AddValue(task.target, constant(amount), task.modulus, controls))
 
 
 def by_rows(builder: Builder, task: AddValue) -> None:
@@ -94,6 +121,27 @@ def by_rows(builder: Builder, task: AddValue) -> None:
         for row, width, _ in builder.alike(list(group)):
             _add_row(builder, target[row.place : width], row, is_clear, task.relative)
     add_constant(builder, target, offset, task.controls, task.relative)
+
+
+def by_signed_rows(builder: Builder, task: AddValue) -> None:
+    """Adding twice a word or nothing is adding it, then adding or subtracting it: no controls."""
+    terms = wrapped_terms(task)
+    monomial = next((m for m, c in terms.items() if len(m) == 2 and c.bit_count() == 1), None)
+    if monomial is None or task.controls or task.from_zero:
+        raise Unsuitable
+    (lowest, *signs), word = sorted(words_of(monomial), key=len)
+    if len(signs) < 2 or not {lowest, *signs}.isdisjoint(word):
+        raise Unsuitable
+    coefficient = terms.pop(monomial)
+    first = coefficient.bit_length() - 1
+    for place, sign in builder.alike(list(enumerate(signs, first))):
+        if target := task.target[place:]:
+            flip(builder, target, controls=(sign,))
+            with builder.block(inverted=coefficient > 0):
+                builder.build(AddWord(target, word[: len(target)], relative=task.relative))
+            flip(builder, target, controls=(sign,))
+    rest: Polynomial = {(read(word),): 2 ** len(signs) - 1, (read([lowest]), read(word)): 1}
+    builder.build(replace(task, value=as_expression(total([terms, scaled(rest, coefficient)]))))
 
 
 def _add_row(builder: Builder, target: Wires, row: _Row, is_clear: bool, relative: bool) -> None:

@@ -1,10 +1,14 @@
 """What arithmetic tasks must do, from Python's own integers."""
 
+from itertools import pairwise
+
 from qcomp.ir.expressions import read
 from qcomp.settings import CLIFFORD_T, Settings
+from qcomp.targets.target import Target
 from tests.synthesis.harness import controlled, value_on, with_value
 
 EXACT_GATES = Settings(basis=CLIFFORD_T)
+ON_A_LINE = Settings(Target("line", tuple(range(30)), tuple(pairwise(range(30)))), tolerance=0)
 
 
 def registers(*widths):

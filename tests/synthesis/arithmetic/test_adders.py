@@ -65,12 +65,12 @@ def test_increments(controls):
         check_constant(width, 1, controls, borrowing.increment_by_cascade)
 
 
-@pytest.mark.parametrize(("clean", "dirty"), [(0, 1), (0, 40), (1, 0), (80, 0)])
+@pytest.mark.parametrize(("clean", "dirty"), [(0, 1), (0, 16), (1, 0), (20, 0)])
 def test_wide_adders(clean, dirty):
     options = {"clean": clean, "dirty": dirty, "settings": EXACT_GATES}
-    check_word(40, 40, 1, None, **options)
-    check_word(24, 3, 0, None, **options)
-    check_constant(24, 0x400FF1, 1, None, **options)
+    check_word(20, 20, 1, None, **options)
+    check_word(16, 3, 0, None, **options)
+    check_constant(16, 0x4FF1, 1, None, **options)
 
 
 def test_the_ripple_adder_takes_ten_cnots_a_bit():

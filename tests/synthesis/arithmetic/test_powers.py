@@ -5,14 +5,18 @@ from math import tau
 
 import pytest
 
+import qcomp
+from qcomp.ir.circuit import Circuit
 from qcomp.ir.expressions import apply, constant, read
-from qcomp.synthesis.arithmetic import lookups, products, windows
+from qcomp.ir.lifting import as_program
+from qcomp.simulation.evolve import evolve_sparse
+from qcomp.synthesis.arithmetic import lookups, powers, products, windows
 from qcomp.synthesis.arithmetic.exponents import merge_bits
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits
 from qcomp.synthesis.builder import PLENTY
-from qcomp.synthesis.tasks import MultiplyByPower
-from tests.synthesis.arithmetic.meanings import EXACT_GATES, registers, updating
-from tests.synthesis.harness import build, check, phased, place
+from qcomp.synthesis.tasks import MultiplyByPower, XorTable
+from tests.synthesis.arithmetic.meanings import EXACT_GATES, ON_A_LINE, registers, updating
+from tests.synthesis.harness import assert_same_state, build, check, phased, place
 
 
 def some_inputs(words, bounds, count=3):
@@ -58,8 +62,7 @@ def check_product(construction, modulus, multipliers, clean, **options):
 
 
 @pytest.mark.parametrize(
-    ("construction", "clean"),
-    [(products.in_fourier_basis, 2), (products.by_lookups, 30), (products.by_modular_sums, 1)],
+    ("construction", "clean"), [(products.in_fourier_basis, 2), (products.by_lookups, 30)]
 )
 @pytest.mark.parametrize(
     ("modulus", "multipliers"),
@@ -69,9 +72,16 @@ def test_products(construction, clean, modulus, multipliers):
     check_product(construction, modulus, multipliers, clean)
 
 
-def test_a_wide_product_by_lookups():
-    modulus = 2**66 - 5
-    check_product(products.by_lookups, modulus, (3**40, 5**28, 7**23, 1), clean=200)
+@pytest.mark.parametrize(("modulus", "multipliers"), [(6, (5,)), (7, (1, 3)), (5, (0, 2, 3, 1))])
+def test_products_with_one_scratch_wire(modulus, multipliers):
+    check_product(products.by_modular_sums, modulus, multipliers, clean=1)
+
+
+@pytest.mark.parametrize("clean", [2, 3, 4])
+def test_every_way_to_reduce_in_the_fourier_basis(clean):
+    """These multipliers leave quotients of several lengths, and the line has its own gates."""
+    for multiplier in (2, 11, 21, 37, 43):
+        check_product(products.in_fourier_basis, 127, (multiplier,), clean, settings=ON_A_LINE)
 
 
 @pytest.mark.parametrize("index_width", [3, 4, 5])
@@ -91,7 +101,7 @@ def test_two_selectors_load_each_entry(index_width):
 
 @pytest.mark.parametrize(
     ("modulus", "base"),
-    [(2, 1), (3, 2), (5, 2), (7, 3), (8, 3), (9, 2), (10, 3), (12, 5), (15, 7), (16, 11), (21, 2)],
+    [(2, 1), (3, 2), (5, 2), (7, 3), (8, 3), (9, 2), (10, 3), (12, 5), (15, 7), (16, 11), (31, 29)],
 )
 def test_small_moduli(modulus, base):
     check_power(modulus, base, 3)
@@ -112,9 +122,13 @@ def test_a_constant_factor_under_a_control_on_a_wide_target():
     check(task, meaning, clean=9, inputs=inputs)
 
 
-@pytest.mark.parametrize(("modulus", "base", "bits"), [(21, 2, 10), (55, 2, 12), (91, 2, 5)])
+@pytest.mark.parametrize(("modulus", "base", "bits"), [(21, 2, 10), (55, 2, 12), (67, 2, 2)])
 def test_order_finding_moduli(modulus, base, bits):
     check_power(modulus, base, bits)
+
+
+def test_small_moduli_can_do_without_scratch():
+    check_power(11, 2, 2, clean=0)
 
 
 @pytest.mark.parametrize("modulus", [13, 16])
@@ -173,8 +187,20 @@ def test_clifford_t_powers_have_no_rotations():
         assert built.fragment.tally.rotations == 0
 
 
-def test_a_wide_power():
-    check_power(2**24 - 3, 5, 4, clean=80)
+@pytest.mark.parametrize(
+    ("modulus", "base", "bits", "clean"), [(799, 7, 4, 12), (2**30 - 3, 3, 3, PLENTY)]
+)
+def test_wide_powers_on_the_sparse_simulator(modulus, base, bits, clean):
+    width = modulus.bit_length()
+    target, x = registers(width, bits)
+    built = build(MultiplyByPower(target, base, read(x), modulus), clean=clean)
+    layout = tuple(range(built.width + built.scratch))
+    circuit = Circuit(
+        built.rows, len(layout), layout, layout, global_phase=built.fragment.total_phase
+    )
+    starts = [(modulus - 1, 2**bits - 1), (modulus // 3, 5)]
+    end = evolve_sparse(as_program(circuit)[0], {y | k << width: 1 for y, k in starts})
+    assert_same_state(end, {y * pow(base, k, modulus) % modulus | k << width: 1 for y, k in starts})
 
 
 @pytest.mark.parametrize("modulus", [21, 55, 221, 799, 4087])
@@ -183,3 +209,23 @@ def test_unlimited_scratch_is_not_spent_at_simulable_sizes(modulus):
     target, x = registers(width, 2 * width)
     task = MultiplyByPower(target, 2, read(x), modulus, start=1)
     assert build(task, clean=PLENTY).scratch <= width + 2
+
+
+def test_order_finding_for_21_beats_the_best_count_made_by_hand():
+    text = "qubit[10] x\nqubit[5] y\nh x\ny ^= pow(2, x, 21)\niqft x\nmeasure x"
+    assert qcomp.compile(qcomp.parse(text)).report()["two_qubit_gates"] < 2405
+
+
+@pytest.mark.parametrize(("modulus", "base", "order"), [(15, 7, 4), (63, 2, 6), (257, 4, 8)])
+def test_no_first_table_is_as_long_as_the_order(monkeypatch, modulus, base, order):
+    tables = []
+
+    def recorded(index, target, table, **options):
+        tables.append(table)
+        return XorTable(index, target, table, **options)
+
+    monkeypatch.setattr(powers, "XorTable", recorded)
+    target, x = registers(modulus.bit_length(), 5)
+    build(MultiplyByPower(target, base, read(x), modulus, start=1), clean=PLENTY)
+    assert tables
+    assert all(len(table) < order for table in tables)

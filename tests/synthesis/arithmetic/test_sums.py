@@ -5,7 +5,7 @@ import pytest
 from qcomp.ir.expressions import apply, constant, lookup
 from qcomp.synthesis.arithmetic import fourier, modular, sums
 from qcomp.synthesis.tasks import AddValue
-from tests.synthesis.arithmetic.meanings import EXACT_GATES, reads, registers, updating
+from tests.synthesis.arithmetic.meanings import EXACT_GATES, ON_A_LINE, reads, registers, updating
 from tests.synthesis.harness import build, check
 
 POLYNOMIALS = {
@@ -64,10 +64,25 @@ def test_polynomials_are_added_with_no_scratch(name, construction):
     check_sum(POLYNOMIALS[name], 5, construction, control_count=1, flags=(False, True))
 
 
+@pytest.mark.parametrize("name", POLYNOMIALS)
+def test_fourier_sums_on_a_line(name):
+    check_sum(POLYNOMIALS[name], 4, fourier.by_phases, control_count=1, settings=ON_A_LINE)
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_narrow_functions_are_added_from_their_tables(name):
+    check_sum(OTHERS[name], 4, fourier.by_phases, control_count=1)
+    check_sum(OTHERS[name], 3, sums.by_monomials, control_count=1)
+
+
+def test_a_function_is_added_through_one_scratch_wire():
+    check_sum(OTHERS["bitwise"], 4, sums.by_single_bits, control_count=1, clean=1)
+
+
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_terms_pass_through_scratch(name):
-    check_sum(OTHERS[name], 4, None, clean=6)
-    check_sum(OTHERS[name], 3, None, control_count=1, flags=(False, True), clean=6)
+    check_sum(OTHERS[name], 4, sums.by_staging, clean=6)
+    check_sum(OTHERS[name], 3, sums.by_staging, control_count=1, flags=(False, True), clean=6)
 
 
 @pytest.mark.parametrize("name", ["constant", "word", "linear", "product"])
@@ -87,6 +102,18 @@ def test_each_modular_adder(construction):
 def test_a_modular_sum_can_do_with_borrowed_wires():
     check_sum(POLYNOMIALS["word"], 3, None, 5, control_count=1)
     check_sum(POLYNOMIALS["constant"], 4, None, 11, dirty=1)
+
+
+def test_a_small_modular_sum_needs_no_other_wire():
+    check_sum(POLYNOMIALS["constant"], 3, None, 7)
+
+
+@pytest.mark.parametrize("coefficient", [1, -1, 4])
+def test_a_product_by_adding_or_subtracting(coefficient):
+    target, a, b = registers(4, 3, 4)
+    task = AddValue(target, apply("mul", coefficient, apply("mul", *reads(a, b))))
+    meaning = updating(target, lambda y, a, b: y + coefficient * a * b, a, b)
+    check(task, meaning, sums.by_signed_rows, clean=1)
 
 
 def test_a_value_may_read_its_control():
