@@ -16,7 +16,7 @@ _PIECE_ROWS = 2**15
 
 def is_large(circuit: Circuit, settings: Settings) -> bool:
     """Whether compiled kernels repay the time that they take to load."""
-    return settings.target is not None or len(circuit.rows) > _MOST_PLAIN_ROWS
+    return settings.target is not None or settings.level > 2 or len(circuit.rows) > _MOST_PLAIN_ROWS
 
 
 def is_long(circuit: Circuit) -> bool:

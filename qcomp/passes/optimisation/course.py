@@ -39,7 +39,8 @@ Pass: TypeAlias = Callable[[Circuit, bool], Circuit]
 
 _ON_TRIPLES = ("ccx", "ccz", "rccx", "cswap")
 _MOST_BLOCK_ROUNDS = 4
-X = {"gentle": 1}
+_DENSE = 2
+"""With so many CNOTs to a rotation, a circuit is likely to shrink as a Pauli network."""
 
 
 class Optimiser:
@@ -90,8 +91,9 @@ class Optimiser:
         if settings.clifford_t:
             yield self._folded(_lowering()(self._simplified(circuit)))
             return
-        others = recovered(circuit, settings) if settings.level > 1 else []
-        forms = [*(self._passed("recover structure", form) for form in others), circuit]
+        forms = recovered(circuit, settings) if settings.level > 1 else [circuit]
+        if forms[0] is not circuit:
+            self._passed("recover structure", forms[0])
         if settings.needs_routing:
             for form in map(self._simplified, forms):
                 yield from self._for_routing(form)
@@ -102,18 +104,21 @@ class Optimiser:
             if self._working.price(form) <= self._effort.slack * least:
                 yield self._iswap_blocks(self._tightened(form, free=True), free=True)
 
-    def _for_routing(self, circuit: Circuit) -> Iterator[Circuit]:
-        """What is least on all pairs may cost more in swaps, so it is only a second choice."""
-        has_toffolis = bool((circuit.rows.wires[:, 2] != NO_WIRE).any())
-        gentle = self._blocks(circuit, free=False)
-        if X["gentle"] == 1 and not has_toffolis and not circuit.placement_hints:
-            gentle = self._tightened(gentle, free=False)
-        yield gentle
-        price = self._working.price(gentle)
-        if price <= self._effort.most_rearranged and not circuit.placement_hints:
-            bold = self._tightened(self._blocks(self._flattened(gentle), free=True), free=True)
-            if self._working.price(bold) < price:
-                yield bold
+    def _for_routing(self, circuit: Circuit) -> list[Circuit]:
+        """Resynthesis hides what commutes and couples new pairs, so it may cost more in swaps."""
+        effort, price = self._effort, self._working.price
+        forms = [self._blocks(circuit, free=False)]
+        if circuit.placement_hints or not effort.rounds:
+            return forms
+        if effort.keeps_forms or not (circuit.rows.wires[:, 2] != NO_WIRE).any():
+            gentle = self._tightened(forms[0], free=False)
+            if price(gentle) < effort.margin * price(forms[0]):
+                forms = [gentle, *forms] if effort.keeps_forms else [gentle]
+        if not effort.most_rearranged < price(forms[0]) < _DENSE * _rotation_count(forms[0]):
+            bold = self._tightened(self._blocks(self._flattened(forms[0]), free=True), free=True)
+            if price(bold) < effort.margin * price(forms[0]):
+                forms = [bold, *forms]
+        return forms
 
     def _simplified(self, circuit: Circuit) -> Circuit:
         """The passes that only remove two-qubit gates, and so never make routing harder."""
@@ -204,6 +209,14 @@ class Optimiser:
 def _lowering(*kept: str) -> Rewriting:
     """To the two-qubit gates that the passes know, and those named."""
     return lowering(("cx", "cz", "rzz", "swap", *kept), rules.INTO_RZZ)
+
+
+def _rotation_count(circuit: Circuit) -> int:
+    """Roughly, the rotations that are not Clifford gates."""
+    rows = circuit.rows
+    odd = (np.abs(np.sin(2 * rows.parameters[:, 0])) > 1e-9) & (rows.codes < gates.GPHASE)
+    others = (rows.codes == gates.T) | (rows.codes == gates.TDG) | (rows.codes == gates.P_INPUT)
+    return int(np.count_nonzero(odd | others) + 4 * np.count_nonzero(rows.wires[:, 2] != NO_WIRE))
 
 
 def _prices(prices: NDArray[np.int64], free: bool) -> NDArray[np.int64]:

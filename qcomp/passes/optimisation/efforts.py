@@ -22,6 +22,10 @@ class Effort(NamedTuple):
     """How many times the price of the best form another may have, and still be searched."""
     most_rearranged: int = -1
     """Up to this price, a circuit is also routed in the form that suits all pairs."""
+    margin: float = 1.0
+    """A resynthesised form is routed only if its price is below this share of the other's."""
+    keeps_forms: bool = False
+    """Whether every form is routed, and not just the likeliest."""
 
 
 def _triples(gates: int, breadth: int, variants: int, wanders: bool = False) -> Plan:
@@ -36,13 +40,32 @@ def _cliffords(trials: int) -> Plan:
     return Plan(Shape(_CLIFFORDS, MOST_WIRES, MOST_STEPS), trials)
 
 
-EFFORTS = {
-    2: Effort((_triples(14, 12, 2),), (_cliffords(2), _networks(2)), 2, 1, 1.2, 100),
-    3: Effort((_triples(24, 96, 3),), (_cliffords(32), _networks(32)), 8, 2, 2.0, 2000),
-}
+_PLAIN = Effort((_triples(10, 3, 1),), (_networks(1, 6),), rounds=1)
+_USUAL = Effort(
+    plans=(_triples(14, 8, 1),),
+    free_plans=(_networks(2, density=1.5), _networks(1, 6, density=0.7)),
+    rounds=2,
+    slack=1.2,
+    most_rearranged=40,
+    margin=0.85,
+)
+_THOROUGH = Effort(
+    plans=(_triples(10, 8, 1, wanders=True), _triples(20, 32, 2)),
+    free_plans=(_cliffords(16), _networks(8, density=1.0), _networks(8, 6), _networks(4, 4)),
+    rounds=6,
+    patience=2,
+    slack=2.0,
+    most_rearranged=300,
+    margin=0.97,
+    keeps_forms=True,
+)
+_MOST_PLAIN_PRICE, _MOST_THOROUGH_PRICE = 100, 20_000
 
 
 def effort_for(level: int, price: int, compiled: bool) -> Effort:
-    if level < 2 or (not compiled and price > 60):
+    """`price` is about the number of two-qubit gates."""
+    if level < 2:
         return Effort()
-    return EFFORTS[level]
+    if not compiled:
+        return _PLAIN if price <= _MOST_PLAIN_PRICE else Effort()
+    return _THOROUGH if level > 2 and price <= _MOST_THOROUGH_PRICE else _USUAL

@@ -12,19 +12,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp.ir.tape import X_AXIS, Z_AXIS, Record, lean_kernel
+from qcomp.ir.tape import X_AXIS, Z_AXIS, Record, Records, lean_kernel
 from qcomp.passes.optimisation.cliffords import MOST_WIRES, bit_count
-from qcomp.passes.optimisation.pauli_form import MOST_ROTATIONS
+from qcomp.passes.optimisation.pauli_form import MOST_ROTATIONS, MOST_STEPS
 from qcomp.passes.routing.frames import frame_graph
 
-MOST_BREADTH = 256
+MOST_BREADTH = 32
 MOST_DEPTH = 48
 
 _FRAMES, _PLANES, _PAULIS = 6720, 336, 64
-_FAR = 99
-_SCORES = 256
+_SCORES = 32
 _HORIZON = 8
 """How many of the rotations still to come count towards a score."""
+
+_CANDIDATES = (MOST_DEPTH + 1) * MOST_BREADTH
+"""Among the nodes, where the beams of all depths end and the candidates for the next begin."""
 
 _ORDERS = np.array(list(permutations(range(3))))
 
@@ -38,8 +40,7 @@ BEAM = np.dtype(
         ("serial", "i8"),
         ("seen", "i8", (_FRAMES, 2)),  # in which search, and with which rotations left
         ("tally", "i8", _SCORES),
-        ("path", "i8", MOST_DEPTH + 1),
-        ("tune", "i8", 8),
+        ("path", "i8", MOST_STEPS + 1),
     ]
 )
 
@@ -101,16 +102,12 @@ class Errand(NamedTuple):
     most_steps: int
 
 
-def new_nodes() -> NDArray[np.void]:
-    """By depth. The last row takes the candidates for the next."""
-    return np.empty((MOST_DEPTH + 28) * MOST_BREADTH, _NODE)
-
-
-_CANDIDATES = (MOST_DEPTH + 1) * MOST_BREADTH
+def new_nodes() -> Records:
+    return np.empty(_CANDIDATES + 27 * MOST_BREADTH, _NODE)
 
 
 @lean_kernel
-def narrowed(beam: Record, pauli: int) -> int:
+def _narrowed(beam: Record, pauli: int) -> int:
     """A Pauli in the six bits of the graph of frames."""
     bits = 0
     for k in range(3):
@@ -129,13 +126,13 @@ def _widened(beam: Record, bits: int) -> int:
 
 
 @lean_kernel
-def search_frames(form: Record, beam: Record, nodes: Record, maps: Atlas, errand: Errand) -> int:
+def search_frames(form: Record, beam: Record, nodes: Records, maps: Atlas, errand: Errand) -> int:
     """Leave the best steps in the form, and return their number; -1 if there are too many."""
     beam["serial"] += 1
     for pauli in range(_PAULIS):
         beam["rotations"][pauli] = 0
     for index in range(form["count"]):
-        beam["paulis"][index] = narrowed(beam, form["paulis"][index])
+        beam["paulis"][index] = _narrowed(beam, form["paulis"][index])
         beam["rotations"][beam["paulis"][index]] |= 1 << index
     ways, best, most_steps = maps.ways[int(errand.is_triangle)], -1, errand.most_steps
     first, last = 0, _start(form, beam, nodes, maps, errand.permutes)
@@ -156,11 +153,11 @@ def search_frames(form: Record, beam: Record, nodes: Record, maps: Atlas, errand
 
 
 @lean_kernel
-def _start(form: Record, beam: Record, nodes: Record, maps: Atlas, permutes: bool) -> int:
+def _start(form: Record, beam: Record, nodes: Records, maps: Atlas, permutes: bool) -> int:
     images, path = form["clifford"]["images"], beam["path"]
     for k in range(3):
         x, z = images[beam["order"][k], X_AXIS], images[beam["order"][k], Z_AXIS]
-        path[k] = maps.plane_numbers[narrowed(beam, x), narrowed(beam, z)]
+        path[k] = maps.plane_numbers[_narrowed(beam, x), _narrowed(beam, z)]
     count = len(_ORDERS) if permutes else 1
     for index in range(count):
         frame = int(maps.frame_numbers[path[_ORDERS[index, 0]], path[_ORDERS[index, 1]]])
@@ -191,7 +188,7 @@ def _left_after(form: Record, beam: Record, maps: Atlas, frame: int, left: int) 
 def _expand(
     form: Record,
     beam: Record,
-    nodes: Record,
+    nodes: Records,
     maps: Atlas,
     errand: Errand,
     parent: int,
@@ -218,23 +215,15 @@ def _expand(
         own, seen = _left_after(form, beam, maps, frame, left), beam["seen"][frame]
         if seen[0] != beam["serial"] or seen[1] & ~own:
             seen[0], seen[1] = beam["serial"], own
-            tune = beam["tune"]
-            child, score = (
-                nodes[end],
-                tune[0] * bit_count(own) + tune[1] * home + tune[2] * detours + tune[3] * longest,
-            )
-            child["frame"], child["left"], child["parent"], child["score"] = (
-                frame,
-                own,
-                parent,
-                score,
-            )
+            child = nodes[end]
+            child["frame"], child["left"], child["parent"] = frame, own, parent
+            child["score"] = 3 * (bit_count(own) + home) + detours
             end += 1
     return end
 
 
 @lean_kernel
-def _select(beam: Record, nodes: Record, end: int, place: int, breadth: int) -> int:
+def _select(beam: Record, nodes: Records, end: int, place: int, breadth: int) -> int:
     """Copy the candidates of lowest score to `place`, and return where they end."""
     tally, lowest = beam["tally"], 1 << 30
     for index in range(_CANDIDATES, end):
@@ -256,7 +245,7 @@ def _select(beam: Record, nodes: Record, end: int, place: int, breadth: int) -> 
 
 @lean_kernel
 def _trace(
-    form: Record, beam: Record, nodes: Record, maps: Atlas, errand: Errand, last: int, length: int
+    form: Record, beam: Record, nodes: Records, maps: Atlas, errand: Errand, last: int, length: int
 ) -> None:
     """The path runs from the identity: straight to the last node, then back through its parents."""
     ways, path = maps.ways[int(errand.is_triangle)], beam["path"]

@@ -37,8 +37,6 @@ from qcomp.passes.optimisation.windows import (
     shorten,
 )
 
-TUNE = [6, 2, 1, 0]
-
 _FAILURES = 2**12
 _MARKS = 31
 
@@ -80,7 +78,6 @@ def resynthesise_regions(plan: Plan, freedom: Freedom, circuit: Circuit, compile
     bench = _Bench(
         patch, blank(PAULI_FORM), blank(BEAM), new_nodes(), atlas(), blank(NETWORK), failures
     )
-    bench.beam["tune"][: len(TUNE)] = TUNE
     changed = jit.choose(_sweep_regions, compiled)(sweep, plan, freedom, bench)
     return with_tape(circuit, sweep.tape) if changed else circuit
 
