@@ -21,13 +21,14 @@ from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.one_qubit import u_angles
 from qcomp.synthesis.phases.fitting import has_zz_on_all_pairs, write_ladder
 from qcomp.synthesis.phases.ladder import Ladder, as_rows, faintest_coupling
+from qcomp.synthesis.task import Wires
 
 _WORTH_WHEN_ROUTED = 2.5
 _FEWEST_NEIGHBOURS = 3
 
 
 class _Found(NamedTuple):
-    wires: tuple[int, ...]
+    wires: Wires
     turns: list[Indices]
     """For each qubit, the rows of its turn."""
     couplings: dict[tuple[int, int], Parameter]
@@ -168,20 +169,19 @@ class _Writer:
     def __init__(self, circuit: Circuit, settings: Settings) -> None:
         workshop = Workshop(settings, {}, input_angles=list(circuit.input_angles))
         self.builder = Builder(workshop, circuit.width, 0)
-        self._latest: dict[frozenset[int], Ladder] = {}
+        self._latest: dict[frozenset[int], tuple[Wires, bool]] = {}
         self.plain_cnots = 0
         """What the ladders' phases would take one by one."""
 
     def written(self, rows: Rows, found: _Found) -> Rows:
-        previous = self._latest.get(frozenset(found.wires))
-        if previous and not any(map(len, found.turns)):
-            found = _reordered(found, previous.wires[::-1])
+        order, was_mirrored = self._latest.get(frozenset(found.wires), ((), False))
+        if order and not any(map(len, found.turns)):
+            found = _reordered(found, order[::-1])
+        is_mirrored = order[::-1] == found.wires and not was_mirrored
         with self.builder.block() as fragment:
             ladder = self._ladder(rows, found)
-            if previous and previous.wires[::-1] == ladder.wires:
-                ladder = replace(ladder, mirrored=not previous.mirrored)
-            write_ladder(self.builder, ladder)
-        self._latest[frozenset(found.wires)] = ladder
+            write_ladder(self.builder, ladder.inverse() if is_mirrored else ladder, is_mirrored)
+        self._latest[frozenset(found.wires)] = found.wires, is_mirrored
         self.builder.fragment.hints += fragment.hints
         self.plain_cnots += sum(map(_cnots, found.couplings.values()))
         return fragment.rows
@@ -205,7 +205,7 @@ def _cnots(angle: Parameter) -> int:
     return round(quarters) % 2 if abs(quarters - round(quarters)) < 1e-9 else 2
 
 
-def _reordered(found: _Found, wires: tuple[int, ...]) -> _Found:
+def _reordered(found: _Found, wires: Wires) -> _Found:
     """With no turns, any order of the qubits will do."""
     places = [wires.index(wire) for wire in found.wires]
     couplings = {

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.phases.controls import flipped
 from qcomp.synthesis.phases.parities import Terms, build_terms
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import Diagonal, MultiPhase
@@ -32,7 +31,7 @@ def entry_by_entry(builder: Builder, task: Diagonal) -> None:
         raise Unsuitable
     builder.global_phase(usual)
     for value in unusual:
-        with flipped(builder, [w for i, w in enumerate(task.wires) if not value >> i & 1]):
+        with builder.flipped([w for i, w in enumerate(task.wires) if not value >> i & 1]):
             builder.build(MultiPhase(task.wires, float(differences[value])))
 
 

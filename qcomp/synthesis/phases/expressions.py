@@ -10,7 +10,6 @@ from fractions import Fraction
 import numpy as np
 
 from qcomp import limits
-from qcomp.diagnostics import QcompError
 from qcomp.ir.angles import PI, Angle, Parameter
 from qcomp.ir.evaluation import index_reader, truth_table
 from qcomp.ir.expressions import Expr, apply, qubits_read, read
@@ -89,27 +88,11 @@ def through_scratch(builder: Builder, task: ScaledPhase) -> None:
 
 
 def as_table(builder: Builder, task: ScaledPhase) -> None:
-    wires, can_be_computed = qubits_read(task.value), task.value.range.high is not None
-    if len(wires) > limits.TRUTH_TABLE_WIDTH and not can_be_computed:
-        raise QcompError(
-            f"this phase needs a table on {len(wires)} qubits, "
-            f"and the limit is {limits.TRUTH_TABLE_WIDTH}",
-            hint="a polynomial, or a multiple of an integer expression, has no such limit",
-        )
-    is_dear = len(wires) > _WIDEST_CHEAP_TABLE
-    if len(wires) > limits.TRUTH_TABLE_WIDTH or (is_dear and _is_cheaper_computed(builder, task)):
+    wires = qubits_read(task.value)
+    is_dear = len(wires) > _WIDEST_CHEAP_TABLE and builder.cannot_win(2 ** min(len(wires), 64))
+    if len(wires) > limits.TRUTH_TABLE_WIDTH or is_dear:
         raise Unsuitable
     _write_table(builder, wires, {task.value: task.coefficient}, task.controls)
-
-
-def _is_cheaper_computed(builder: Builder, task: ScaledPhase) -> bool:
-    """Whether computing the value works, and for fewer gates than a table has entries."""
-    trial = Builder(builder.workshop, max(task.canonical()[1]) + 1, builder.clean)
-    try:
-        through_scratch(trial, task)
-    except Unsuitable:
-        return False
-    return trial.fragment.tally.cnots < 2 ** len(qubits_read(task.value))
 
 
 def _write_table(builder: Builder, wires: Wires, terms: dict[Expr, Angle], controls: Wires) -> None:

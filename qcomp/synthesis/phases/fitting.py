@@ -11,9 +11,10 @@ from qcomp.synthesis.phases.ladder import (
     write_by_plan,
     write_pair_by_pair,
 )
-from qcomp.synthesis.phases.regions import Region, regions
+from qcomp.synthesis.phases.regions import regions
 from qcomp.synthesis.phases.walks import Prices, Schedule
 
+_ENTANGLERS = {"cx", "cz", "ecr", "rzz", "rxx", "ryy", "iswap"}
 _PATHS_BY_LEVEL = (1, 1, 4, 64)
 _MOST_PAIRS_TO_SEARCH = 200
 
@@ -23,48 +24,36 @@ def has_zz_on_all_pairs(settings: Settings) -> bool:
     return not settings.needs_routing and bool({"rzz", "rxx", "ryy"} & set(settings.basis or ()))
 
 
-def write_ladder(builder: Builder, ladder: Ladder) -> None:
-    settings = builder.settings
-    if has_zz_on_all_pairs(settings):
-        builder.fragment.routing_overhead = 0.5
-        write_pair_by_pair(builder, ladder)
-        return
-    plan = fitted_plan(settings, ladder.reach)
+def write_ladder(builder: Builder, ladder: Ladder, inverted: bool = False) -> None:
+    """The inverse is the exact mirror image: it starts on the device where the ladder ends."""
+    plan = _fitted_plan(builder.settings, ladder.reach)
+    with builder.block(inverted=inverted) as fragment:
+        if has_zz_on_all_pairs(builder.settings):
+            fragment.routing_overhead = 0.5
+            write_pair_by_pair(builder, ladder)
+            return
+        ends = write_by_plan(builder, ladder, plan or all_pairs_plan(ladder.reach))
     if plan is not None:
-        builder.fragment.routing_overhead = 1
-    plan = plan or all_pairs_plan(ladder.reach)
-    write_by_plan(builder, ladder, plan.mirrored(len(ladder.wires)) if ladder.mirrored else plan)
+        fragment.routing_overhead = 1
+        places = dict(zip(ladder.wires, plan.places, strict=True))
+        if inverted:
+            places = {wire: places[end] for wire, end in zip(ladder.outputs, ends, strict=True)}
+        builder.fragment.hints.append(tuple(places.items()))
 
 
-def fitted_plan(settings: Settings, reach: Sequence[int]) -> Plan | None:
-    """The cheapest plan on some regions of the device. None where all pairs will do."""
+def _fitted_plan(settings: Settings, reach: Sequence[int]) -> Plan | None:
+    """The cheapest plan on some regions of the device. None where all pairs will have to do."""
     size, pairs = len(reach), sum(last - i for i, last in enumerate(reach))
-    entanglers = set(settings.basis or ()) & {"cx", "cz", "ecr", "rzz", "rxx", "ryy", "iswap"}
-    # A step of a walk is one iSWAP, where a lone CNOT takes two.
-    prices = Prices(cnot=2, step=1) if entanglers == {"iswap"} else Prices(cnot=1, step=2)
-    if not pairs:
+    if settings.target is None or not settings.needs_routing or not pairs:
         return None
-    if settings.target is not None and settings.needs_routing:
-        paths = _PATHS_BY_LEVEL[settings.level] * _MOST_PAIRS_TO_SEARCH
-        paths //= max(pairs, _MOST_PAIRS_TO_SEARCH)
-        candidates = regions(settings.target, size, max(1, paths), settings.seed)
-    else:
-        candidates = [_line(size)] if prices.step < prices.cnot else []
-    # Where steps are cheap, walking past every pair can cost less than keeping to a band.
-    windows = {reach[0] + 1, size} if prices.step < prices.cnot else {reach[0] + 1}
-    schedules = (
-        Schedule(region, reach, window, prices)
-        for region in candidates
-        for window in sorted(windows)
-    )
+    paths = _PATHS_BY_LEVEL[settings.level] * _MOST_PAIRS_TO_SEARCH
+    paths //= max(pairs, _MOST_PAIRS_TO_SEARCH)
+    candidates = regions(settings.target, size, max(1, paths), settings.seed)
+    prices, slacks = Prices(cnot=1, step=2), [0]
+    if _ENTANGLERS.intersection(settings.basis or ()) == {"iswap"}:
+        # A step is one iSWAP and a lone CNOT two, so it pays to walk past everything.
+        prices, slacks = Prices(cnot=2, step=1), [0, size]
+        candidates += [region.as_tree() for region in candidates]
+    schedules = (Schedule(region, reach, s, prices) for region in candidates for s in slacks)
     best = min(schedules, key=lambda schedule: schedule.cost * schedule.region.error, default=None)
-    if best is None:
-        return None
-    if settings.needs_routing:
-        return best.plan()
-    return Plan(best.plan().steps) if best.cost < prices.cnot * (pairs + size - 1) else None
-
-
-def _line(size: int) -> Region:
-    neighbours = ((2 << node | 1 << node >> 1) % (1 << size) for node in range(size))
-    return Region(tuple(range(size)), tuple(range(-1, size - 1)), tuple(neighbours), 1.0)
+    return None if best is None else best.plan()

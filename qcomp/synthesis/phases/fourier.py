@@ -9,7 +9,6 @@ import numpy as np
 from qcomp import limits
 from qcomp.diagnostics import QcompError
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.phases.controls import flipped, gathered
 from qcomp.synthesis.phases.fitting import write_ladder
 from qcomp.synthesis.phases.ladder import Ladder, faintest_coupling, write_moves
 from qcomp.synthesis.phases.parities import Terms, build_terms
@@ -29,16 +28,11 @@ def with_modulus(builder: Builder, task: FourierTransform) -> None:
     controls = task.controls + zeros
     if not used:
         return
-    with flipped(builder, zeros):
+    with builder.flipped(zeros):
         if task.modulus == 2**width:
             builder.build(replace(task, wires=used, modulus=None, controls=controls))
         else:
             builder.build(ApplyMatrix(used, _matrix(task.modulus, task.sign), controls))
-
-
-def with_controls_gathered(builder: Builder, task: FourierTransform) -> None:
-    with gathered(builder, task.controls) as flag:
-        builder.build(replace(task, controls=(flag,)))
 
 
 def under_controls(builder: Builder, task: FourierTransform) -> None:
@@ -88,12 +82,12 @@ def as_ladder(builder: Builder, task: FourierTransform) -> None:
     """Each Hadamard as S, sqrt(X), S, and each controlled phase as three parity phases."""
     if task.controls or builder.settings.level == 0:
         raise Unsuitable
-    width, halves = len(task.wires), [angle / 2 for angle in _rotations(task)]
+    width, halves = len(task.wires), [abs(angle) / 2 for angle in _rotations(task)]
     faintest = faintest_coupling(builder.settings.tolerance)
-    kept = [-half for half in halves if abs(half) >= faintest]
+    kept = [-half for half in halves if half >= faintest]
     for distance, half in enumerate(halves[len(kept) :], len(kept) + 1):
-        builder.fragment.error += (width - distance) * abs(half) / 2
-        builder.global_phase((width - distance) * -half / 2)
+        builder.fragment.error += (width - distance) * half / 2
+        builder.global_phase((width - distance) * -task.sign * half / 2)
     totals = list(accumulate(halves, initial=math.pi / 2))
     before = [totals[min(i, len(halves))] for i in range(width)]
     if _is_only_counted(builder, task):
@@ -101,11 +95,8 @@ def as_ladder(builder: Builder, task: FourierTransform) -> None:
         return
     couplings = [kept[: width - 1 - i] for i in range(width)]
     turns = [math.pi / 2] * width
-    # The two signs mirror each other, so on a device either can follow the other with no swaps.
-    ladder = Ladder(
-        task.wires[::-1], task.wires, before, turns, before[::-1], couplings, task.sign < 0
-    )
-    write_ladder(builder, ladder)
+    ladder = Ladder(task.wires[::-1], task.wires, before, turns, before[::-1], couplings)
+    write_ladder(builder, ladder, inverted=task.sign < 0)
 
 
 def _count_ladder(

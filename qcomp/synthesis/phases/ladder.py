@@ -8,7 +8,6 @@ parity (Klaver et al., arXiv:2408.10907).
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -39,16 +38,27 @@ class Ladder:
     turns: Sequence[float]
     after: Sequence[Parameter]
     couplings: Sequence[Sequence[Parameter]]
-    mirrored: bool = False
-    """Whether to run its plan backwards, so that it starts where the reversed ladder ends."""
 
     @property
     def reach(self) -> list[int]:
-        """For each qubit in the plan's order, the last that it or an earlier one is coupled to."""
-        reach = list(accumulate((i + len(row) for i, row in enumerate(self.couplings)), max))
-        if not self.mirrored:
-            return reach
-        return [len(reach) - 1 - bisect_left(reach, i) for i in reversed(range(len(reach)))]
+        """For each qubit, the last one that it or an earlier one is coupled to."""
+        return list(accumulate((i + len(row) for i, row in enumerate(self.couplings)), max))
+
+    def inverse(self) -> Ladder:
+        """Its turns keep their signs, as rx(-a) is rx(a) between two phases of pi."""
+        last, flips = len(self.wires) - 1, [math.pi if turn else 0.0 for turn in self.turns]
+        before, after = (
+            [flip - angle for flip, angle in zip(flips, angles, strict=True)][::-1]
+            for angles in (self.after, self.before)
+        )
+        couplings = {
+            (last - j, last - i): -angle
+            for i, row in enumerate(self.couplings)
+            for j, angle in enumerate(row, i + 1)
+            if angle
+        }
+        rows = as_rows(couplings, last + 1)
+        return Ladder(self.outputs[::-1], self.wires[::-1], before, self.turns[::-1], after, rows)
 
 
 class Plan(NamedTuple):
@@ -57,16 +67,6 @@ class Plan(NamedTuple):
     steps: list[Step]
     places: tuple[int, ...] = ()
     """The device's qubits, one for each wire, on which each CNOT falls on an edge."""
-
-    def mirrored(self, size: int) -> Plan:
-        """The steps backwards, for the qubits in reverse order."""
-        held = [1 << i for i in range(size)]
-        for control, target in self.steps:
-            held[target] ^= 0 if control == TURN else held[control]
-        renamed = {wire: size - mask.bit_length() for wire, mask in enumerate(held)} | {TURN: TURN}
-        steps = [(renamed[control], renamed[target]) for control, target in reversed(self.steps)]
-        places = sorted((renamed[wire], place) for wire, place in enumerate(self.places))
-        return Plan(steps, tuple(place for _, place in places))
 
 
 def all_pairs_plan(reach: Sequence[int]) -> Plan:
@@ -87,7 +87,8 @@ def all_pairs_plan(reach: Sequence[int]) -> Plan:
     return Plan(steps)
 
 
-def write_by_plan(builder: Builder, ladder: Ladder, plan: Plan) -> None:
+def write_by_plan(builder: Builder, ladder: Ladder, plan: Plan) -> list[int]:
+    """Returns the wire on which each qubit ends, before the swaps that take it to its output."""
     wires = ladder.wires
     _write_phases(builder, ladder.before, wires)
     held = [1 << i for i in range(len(wires))]
@@ -106,8 +107,7 @@ def write_by_plan(builder: Builder, ladder: Ladder, plan: Plan) -> None:
     ends = [wire for _, wire in sorted(zip(held, wires, strict=True))]
     _write_phases(builder, ladder.after, ends)
     write_moves(builder, ends, ladder.outputs)
-    if plan.places:
-        builder.fragment.hints.append(tuple(zip(wires, plan.places, strict=True)))
+    return ends
 
 
 def write_pair_by_pair(builder: Builder, ladder: Ladder) -> None:

@@ -2,6 +2,7 @@
 
 from qcomp.synthesis import tasks
 from qcomp.synthesis.builder import Catalogue
+from qcomp.synthesis.logic.parts import under_one_flag
 from qcomp.synthesis.phases import diagonal, expressions, fourier, matrices, parities, states
 
 CONSTRUCTIONS: Catalogue = {
@@ -10,7 +11,7 @@ CONSTRUCTIONS: Catalogue = {
         fourier.textbook,
         fourier.as_ladder,
         fourier.under_controls,
-        fourier.with_controls_gathered,
+        under_one_flag,
     ],
     tasks.ParityPhases: [parities.as_terms],
     parities.PhaseTerms: [
@@ -19,7 +20,7 @@ CONSTRUCTIONS: Catalogue = {
         parities.by_fitted_tour,
         parities.as_ladder,
         parities.with_a_control_as_a_wire,
-        parities.with_controls_gathered,
+        under_one_flag,
         parities.between_flips,
         parities.one_by_one,
     ],

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qcomp import progress
 from qcomp.ir.gates import Matrix
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.fragment import Fragment
@@ -14,6 +15,8 @@ from qcomp.synthesis.phases.permutations import write_permutation
 from qcomp.synthesis.phases.small_matrices import write_one_qubit, write_two_qubit
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import ApplyMatrix
+
+_WIDTH_BETWEEN_REPORTS = 6
 
 
 def as_product(builder: Builder, task: ApplyMatrix) -> None:
@@ -108,6 +111,8 @@ def _decompose(builder: Builder, wires: Wires, matrix: Matrix, is_last: bool) ->
         return write_two_qubit(builder, wires, matrix, up_to_diagonal=not is_last)
     from scipy.linalg import cossin
 
+    if len(wires) == _WIDTH_BETWEEN_REPORTS:
+        progress.report("decomposing a matrix")
     lower, top, half = wires[:-1], wires[-1], len(matrix) // 2
     (out_low, out_high), tilts, (in_low, in_high) = cossin(matrix, half, half, separate=True)
     # The cosine-sine middle is S H (multiplexed rz) H S*, and the S gates join the ends.

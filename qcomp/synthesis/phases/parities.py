@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from qcomp.ir.angles import Angle, Parameter
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.phases.controls import gathered
 from qcomp.synthesis.phases.fitting import has_zz_on_all_pairs, write_ladder
 from qcomp.synthesis.phases.ladder import Ladder, as_rows, faintest_coupling, write_moves
 from qcomp.synthesis.phases.networks import Network, gray_network, greedy_network, ones
@@ -138,11 +137,6 @@ def with_a_control_as_a_wire(builder: Builder, task: PhaseTerms) -> None:
         if mask:
             terms[mask], terms[mask | bit] = angle / 2, -angle / 2
     build_terms(builder, (*task.wires, task.controls[0]), terms, task.controls[1:])
-
-
-def with_controls_gathered(builder: Builder, task: PhaseTerms) -> None:
-    with gathered(builder, task.controls) as flag:
-        builder.build(replace(task, controls=(flag,)))
 
 
 def between_flips(builder: Builder, task: PhaseTerms) -> None:

@@ -121,9 +121,13 @@ def _sum(parts: Iterable[tuple[int, Polynomial]]) -> Polynomial:
 def _product(first: Polynomial, second: Polynomial) -> Polynomial:
     if len(first) * len(second) > _MOST_PRODUCTS:
         raise NoPolynomial
-    total = _sum((x * y, {a | b: 1}) for a, x in first.items() for b, y in second.items())
+    total: Polynomial = {}
+    for a, x in first.items():
+        for b, y in second.items():
+            both = a | b
+            total[both] = total.get(both, 0) + x * y
     _require_degree(total, HIGHEST_DEGREE)
-    return total
+    return _sum([(1, total)])
 
 
 def _require_degree(monomials: Polynomial, degree: int) -> None:

@@ -23,6 +23,13 @@ class Region(NamedTuple):
     error: float
     """The mean error rate of the tree's edges, or 1 where the device gives none."""
 
+    def as_tree(self) -> "Region":
+        neighbours = [0] * len(self.places)
+        for node, parent in enumerate(self.parents[1:], 1):
+            neighbours[node] |= 1 << parent
+            neighbours[parent] |= 1 << node
+        return self._replace(neighbours=tuple(neighbours))
+
     def postorder(self) -> list[int]:
         """Side branches, then their spine node: the nodes still to come are always connected."""
         spine, node = set(), len(self.places) - 1

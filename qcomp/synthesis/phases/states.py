@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from qcomp.ir.states import preparation
 from qcomp.synthesis.builder import Builder
-from qcomp.synthesis.phases.controls import flipped
 from qcomp.synthesis.phases.diagonal import ROUNDING, write_diagonal
 from qcomp.synthesis.phases.multiplexors import write_multiplexed_ry, write_up_to_diagonal
 from qcomp.synthesis.phases.networks import ones
@@ -82,7 +81,7 @@ def _merge_two(builder: Builder, wires: Wires, state: dict[int, complex]) -> dic
     with builder.block() as change_basis:
         builder.p(float(np.angle(pair[0]) - np.angle(pair[1])), wires[pivot])
         builder.gate("ry", (wires[pivot],), math.pi / 2 - tilt)
-    with flipped(builder, [wires[place] for place in places if not kept >> place & 1]):
+    with builder.flipped([wires[place] for place in places if not kept >> place & 1]):
         builder.build(MultiX(tuple(wires[place] for place in places), wires[pivot]))
     builder.play(change_basis, inverted=True)
     return state | {kept: cmath.rect(size, float(np.angle(pair[0])))}

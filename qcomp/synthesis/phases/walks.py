@@ -10,6 +10,7 @@ the wire of the next to turn to all the others. That wire walks to the place whe
 A qubit that is not yet within reach waits as the sum of itself and its parent in the region.
 """
 
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -47,12 +48,14 @@ class _Walk(NamedTuple):
 
 
 class Schedule:
-    """The rounds of a ladder whose first `window` qubits are active from the start.
+    """The rounds of a ladder in which nodes enter `slack` places before they come within reach.
 
-    Those may start on their nodes in any order, so a round begins at whichever suits it best.
+    The qubits may start on the nodes in any order, so the next to turn is named only when its
+    round begins: it is whichever suits the walk best, of those that entered in time.
     """
 
-    def __init__(self, region: Region, reach: Sequence[int], window: int, prices: Prices) -> None:
+    def __init__(self, region: Region, reach: Sequence[int], slack: int, prices: Prices) -> None:
+        window = min(len(reach), reach[0] + 1 + slack)
         self.region, self._prices, self._window = region, prices, window
         self._rounds: list[_Round] = []
         self._starts: list[int] = []
@@ -61,8 +64,10 @@ class Schedule:
         self._entered, self._active = window, (1 << window) - 1
         self._last_child = dict(zip(region.parents, range(len(reach)), strict=True))
         self.cost = 2 * prices.cnot * (len(reach) - window)
-        for end, last in zip(region.postorder(), reach, strict=True):
-            self._add_round(end, last)
+        for qubit, end in enumerate(region.postorder()):
+            needed = bisect_left(reach, qubit)
+            in_time = self._rounds[needed].late.stop if needed < qubit else len(reach)
+            self._add_round(end, in_time, min(len(reach) - 1, reach[qubit] + slack))
 
     def plan(self) -> Plan:
         parents = self.region.parents
@@ -75,10 +80,10 @@ class Schedule:
         places = tuple(self.region.places[node] for node in self._starts)
         return Plan([(qubits[control], qubits[target]) for control, target in steps], places)
 
-    def _add_round(self, end: int, last: int) -> None:
+    def _add_round(self, end: int, in_time: int, last: int) -> None:
         first_to_enter, occupants = self._entered, self._occupants
         self._enter(self._last_child.get(end, end))
-        while (walk := self._best_walk(end)) is None:
+        while (walk := self._best_walk(end, in_time)) is None:
             self._enter(self._entered)
         early, active, nodes = range(first_to_enter, self._entered), self._active, walk.nodes
         self.cost += 2 * self._prices.cnot * (active.bit_count() - 1) - walk.saving
@@ -96,14 +101,14 @@ class Schedule:
             self._active |= 1 << self._entered
             self._entered += 1
 
-    def _best_walk(self, end: int) -> _Walk | None:
+    def _best_walk(self, end: int, in_time: int) -> _Walk | None:
         """A beam search backwards from the end. It leaves alone the parents of waiting nodes."""
-        active, neighbours, turned = self._active, self.region.neighbours, len(self._starts)
+        active, neighbours = self._active, self.region.neighbours
         free = starts = 0
         for node in ones(active):
             if self._last_child.get(node, 0) < self._entered:
                 free |= 1 << node
-                starts |= (self._occupants[node] <= max(turned, self._window - 1)) << node
+                starts |= (self._occupants[node] < in_time) << node
         cnot, step = self._prices
         beside = neighbours[end] & active
         layer = [_Walk(cnot * beside.bit_count(), (end,), 1 << end, beside | 1 << end)]

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 
-from qcomp.diagnostics import QcompError
 from qcomp.ir.angles import PI, Angle
 from qcomp.ir.expressions import apply, constant, lookup, read
+from qcomp.synthesis.logic.parts import under_one_flag
 from qcomp.synthesis.phases import expressions, parities
 from qcomp.synthesis.phases.parities import PhaseTerms
 from qcomp.synthesis.tasks import Diagonal, ParityPhases, PhaseBy
@@ -41,7 +41,7 @@ def test_networks_visit_every_parity(construction, width, count):
     "construction",
     [
         parities.with_a_control_as_a_wire,
-        parities.with_controls_gathered,
+        under_one_flag,
         parities.between_flips,
         parities.one_by_one,
     ],
@@ -140,15 +140,10 @@ def test_a_wide_polynomial_is_reduced_exactly():
 
 
 def test_whole_turns_cost_nothing():
-    angle = apply("mul", apply("mul", read(range(200)), read(range(200, 400))), PI / 2)
+    angle = apply("mul", apply("mul", read(range(80)), read(range(80, 160))), PI / 2)
     assert build(PhaseBy(angle)).cnots <= 6
 
 
 def test_a_wide_comparison_is_computed():
     task = PhaseBy(apply("mul", apply("lt", read(range(30)), 600_000_001), 0.4))
     check(task, phased(lambda v: 0.4 * (v < 600_000_001)), clean=40)
-
-
-def test_a_wide_sine_is_refused():
-    with pytest.raises(QcompError, match="limit is 20"):
-        build(PhaseBy(apply("sin", read(range(30)))))

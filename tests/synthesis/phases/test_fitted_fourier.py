@@ -38,7 +38,7 @@ def parity_phases(rows, width):
         elif code == gates.P:
             phases[held[a]] = phases.get(held[a], 0) + angle
         else:
-            assert code == gates.SX
+            assert code in (gates.SX, gates.SXDG)
             shared = np.bitwise_or.reduce(np.array([0, *held[:a], *held[a + 1 :]], dtype=object))
             alone = held[a] & ~shared & 2**width - 1
             held[a] ^= (turning := 1 << alone.bit_length() - 1) | turning << width
