@@ -145,7 +145,7 @@ class Explorer:
         if not finished or (spread := _spread(segment.body)) < _NARROWEST_SPREAD:
             return []
         parts = core.distinct_values(finished)
-        is_large = parts << spread > max(_SMALLEST_SPLIT, 8 * core.size)
+        is_large = parts << spread > max(_SMALLEST_SPLIT, 4 * core.size)
         return finished if is_large and (self._generator or parts <= _MOST_EXACT_PARTS) else []
 
     def _batches(self, branches: Iterable[Branch], live: int) -> Iterator[tuple[Batch, bool]]:

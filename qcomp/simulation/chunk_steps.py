@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from qcomp.ir.evaluation import Column
 from qcomp.simulation.amplitudes import probabilities_of
 from qcomp.simulation.chunks import Chunk, each_slab
 from qcomp.simulation.functions import Known, TensorValues
 from qcomp.simulation.multiplexer import Multiplexer
+from qcomp.simulation.resources import Resources
 from qcomp.simulation.steps import Diagonal, Guard, Permutation, Transform
 
 
@@ -52,7 +54,9 @@ def transform_work(step: Transform, known: Known) -> Callable[[Chunk], None]:
     return work
 
 
-def permutation_work(step: Permutation, known: Known) -> Callable[[Chunk], float]:
+def permutation_work(
+    step: Permutation, known: Known, resources: Resources
+) -> Callable[[Chunk], float]:
     """The work returns the probability with which the chunk breaks the step's need."""
     operand, condition = step.operand.on_tensors(known), _condition(step.guard, known)
     size, width = 2 ** len(step.target), len(step.target)
@@ -60,24 +64,27 @@ def permutation_work(step: Permutation, known: Known) -> Callable[[Chunk], float
     def work(chunk: Chunk) -> float:
         tensor, axes, fixed = chunk.with_first(step.target)
 
-        def for_each_column(values: TensorValues) -> np.ndarray:
+        def for_each_column(values: TensorValues) -> Column:
             return np.broadcast_to(values(axes[width:], fixed), tensor.shape[width:]).reshape(-1)
 
-        old, new = tensor.copy().reshape(size, -1), tensor.reshape(size, -1)
-        operands, column_count = for_each_column(operand), old.shape[1]
-        acts = for_each_column(condition) if condition else np.ones(column_count, dtype=np.bool_)
+        new, operands = np.ascontiguousarray(tensor).reshape(-1), for_each_column(operand)
+        spare = resources.spare(len(new))
+        each_slab(lambda slab: np.copyto(spare[slab], new[slab]), len(new))
+        old = spare.reshape(size, -1)
+        acts = for_each_column(condition) if condition else True
 
         def move(rows: slice) -> float:
             values = np.arange(rows.start, rows.stop)[:, None]
             images = step.image(values, operands).astype(np.int64, copy=False)
             if condition:
                 images = np.where(acts, images, values)
-            np.put_along_axis(new, images, old[rows], axis=0)
-            return float(
-                probabilities_of(old[max(rows.start, step.modulus) : rows.stop]).sum(where=acts)
-            )
+            if len(operands) > 1:
+                images = images * len(operands) + np.arange(len(operands))
+            new[images.reshape(-1)] = old[rows].reshape(-1)
+            past_modulus = old[max(rows.start, step.modulus) : rows.stop]
+            return float(probabilities_of(past_modulus).sum(where=acts))
 
-        chances = each_slab(move, size, column_count)
+        chances = each_slab(move, *old.shape)
         tensor[...] = new.reshape(tensor.shape)
         return sum(chances)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from qcomp.ir.evaluation import Column, gather
 from qcomp.ir.gates import Matrix
 from qcomp.simulation import chunk_steps
 from qcomp.simulation.amplitudes import (
+    ROW,
     differ_by_a_phase,
     probabilities_of,
     sampled,
+    weight_of,
     weights_of_rows,
 )
 from qcomp.simulation.bits import totals
@@ -25,7 +27,6 @@ from qcomp.simulation.steps import Diagonal, Permutation, Tensor, Transform
 
 _LONGEST_QUEUE = 1024
 _FEWEST_FOR_KERNELS = 13
-_ROW = 256
 _ROWS_AT_ONCE = 4096
 _CHUNKS_AT_ONCE = 32
 _PROBES = np.arange(4096, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
@@ -99,7 +100,7 @@ class Dense:
 
     def apply_permutation(self, step: Permutation, known: Known) -> None:
         chunks = self._chunks(step.target, step.guard.controls, copies=2)
-        chance = sum(chunks.each(chunk_steps.permutation_work(step, known)))
+        chance = sum(chunks.each(chunk_steps.permutation_work(step, known, self.resources)))
         if chance > self.resources.forgivable:
             raise step.violation(chance)
 
@@ -145,10 +146,10 @@ class Dense:
         self, qubits: Sequence[int], shots: int, generator: np.random.Generator
     ) -> tuple[Column, Column]:
         """Shares the shots among rows of the vector, then within the rows that got any."""
-        rows = self.vector.reshape(-1, min(_ROW, self.size))
+        rows = self.vector.reshape(-1, min(ROW, self.size))
         weights = np.concatenate(each_slab(lambda s: weights_of_rows(rows[s]), *rows.shape))
         chosen, shares = sampled(np.arange(len(rows)), weights, shots, generator)
-        self.resources.require_outcomes(min(shots, len(chosen) * _ROW, 2 ** len(qubits)))
+        self.resources.require_outcomes(min(shots, len(chosen) * ROW, 2 ** len(qubits)))
         places, found = [self.qubits.index(qubit) for qubit in qubits], []
         for start in range(0, len(chosen), _ROWS_AT_ONCE):
             batch = slice(start, start + _ROWS_AT_ONCE)
@@ -165,10 +166,12 @@ class Dense:
             controls = tuple((qubit, value >> i & 1) for i, qubit in enumerate(qubits))
             chunks, others = self._chunks((), controls), [q for q in self.qubits if q not in qubits]
             if count == len(values):
+                overlapping = others != self.qubits[: len(others)]
                 self.qubits, part = others, self
             else:
+                overlapping = False
                 part = Dense(others, self.resources.new_vector(len(others)), self.resources)
-            part._fill_from(chunks)
+            part._fill_from(chunks, overlapping)
             yield part
 
     def matches(self, other: Dense, tolerance: float) -> bool:
@@ -176,16 +179,20 @@ class Dense:
             self.vector, other.in_order(self.qubits), tolerance
         )
 
-    def _fill_from(self, chunks: Iterable[Chunk]) -> None:
-        """Amplitudes only move down, so chunks of this very storage are read before overwritten."""
-        vector, start, weight = self.vector, 0, 0.0
-        for tensor, _, _ in chunks:
-            part = vector[start : start + tensor.size]
-            part.reshape(tensor.shape)[...] = tensor
-            weight += weights_of_rows(part.reshape(-1, min(_ROW, len(part)))).sum()
-            start += tensor.size
-        parts, scale = vector.view(vector.real.dtype), float(weight) ** -0.5
-        each_slab(lambda slab: np.multiply(parts[slab], scale, out=parts[slab]), len(parts))
+    def _fill_from(self, chunks: Chunks, overlapping: bool) -> None:
+        """Amplitudes only move down, so chunks that overlap the vector are safe in order."""
+        scale = sum(chunks.each(lambda chunk: weight_of(chunk.tensor))) ** -0.5
+        parts = self.vector.reshape(len(chunks), -1)
+
+        def fill(index: int) -> None:
+            tensor = chunks[index].tensor
+            np.multiply(tensor, scale, out=parts[index].reshape(tensor.shape))
+
+        if overlapping:
+            for index in range(len(chunks)):
+                fill(index)
+        else:
+            jit.in_parallel(fill, range(len(chunks)))
 
     def _double(self, zero: complex, one: complex) -> None:
         low, high = self._storage[: 2 * self.size].reshape(2, -1)
@@ -201,7 +208,9 @@ class Dense:
         chunks = Chunks(self.vector, self.qubits, register, controls)
         if copies:
             purpose = f"working on a register of {len(register)} qubits"
-            self.resources.require(copies * chunks.bytes_in_use, purpose)
+            self.resources.require(
+                copies * chunks.bytes_in_use - self.resources.spare_bytes, purpose
+            )
         return chunks
 
     def _run_queue(self) -> None:

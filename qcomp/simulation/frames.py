@@ -4,13 +4,14 @@ A compiled circuit turns its wires to and fro between two-qubit gates. Written i
 basis, each turned wire would double the terms; written in a basis that turns with it, none does.
 """
 
+import math
+
 import numpy as np
 
 from qcomp.ir.gates import Matrix
 from qcomp.simulation.multiplexer import IDENTITY
 
 _SAMPLE = 32
-_EQUAL_WEIGHTS = 1e-7
 
 
 def sparsest_frames(
@@ -18,21 +19,21 @@ def sparsest_frames(
 ) -> tuple[Matrix, Matrix]:
     """Bases for two qubits in which few of these amplitudes remain, each row having their four.
 
-    The choice is among the computational basis (IDENTITY itself), the qubit's present frame and the
-    Schmidt basis of the heaviest row; a tie goes to the earliest.
+    The choice is among the computational basis (IDENTITY itself), the qubit's present frame, and
+    the state that it has beside the largest amplitude; a tie goes to the earliest. The Schmidt
+    basis is left out: it saves a term now, but can turn a control so that every later gate splits.
     """
     sample = rows[:: -(-len(rows) // _SAMPLE)].reshape(-1, 2, 2)
-    schmidt_low, schmidt_high = _schmidt_bases(sample[np.abs(sample).argmax() // 4])
-    lows, highs = (IDENTITY, low, schmidt_low), (IDENTITY, high, schmidt_high)
+    group, row, column = np.unravel_index(np.abs(sample).argmax(), sample.shape)
+    lows = IDENTITY, low, _basis_with(sample[group, row])
+    highs = IDENTITY, high, _basis_with(sample[group, :, column])
     turned = np.einsum("ahi,ghl->aigl", np.conj(highs), sample) @ np.conj(lows)[:, None, None]
     counts = (np.abs(turned) > negligible).reshape(9, -1).sum(axis=1)
     best_low, best_high = divmod(int(counts.argmin()), 3)
     return lows[best_low], highs[best_high]
 
 
-def _schmidt_bases(amplitudes: Matrix) -> tuple[Matrix, Matrix]:
-    high, weights, low = np.linalg.svd(amplitudes)
-    if weights[0] - weights[1] < _EQUAL_WEIGHTS * weights[0]:
-        # Any basis serves for one qubit, so keep the one that later gates are likeliest to want.
-        return (high @ low).T, IDENTITY
-    return low.T, high
+def _basis_with(vector: Matrix) -> Matrix:
+    zero, one = vector.tolist()
+    basis = np.array([[zero, -one.conjugate()], [one, zero.conjugate()]], dtype=np.complex128)
+    return basis / math.hypot(abs(zero), abs(one))

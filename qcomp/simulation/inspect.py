@@ -76,7 +76,7 @@ def _state(program: Program) -> State:
 
 
 def _after_reset(state: State, node: nodes.Node) -> State:
-    """Many programs begin by resetting their qubits, which leaves one state if they had one value."""
+    """Many programs begin with a reset, which leaves one state if the qubits had one value."""
     if isinstance(node, nodes.Reset):
         values, chances = outcomes(state, node.qubits, None)
         if 1 - chances.max() <= state.resources.forgivable:

@@ -8,10 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.ir.evaluation import Column
+from qcomp.simulation.amplitudes import probabilities_of
 from qcomp.simulation.bits import integer_type, scatter, spelled
 from qcomp.simulation.errors import NeedViolated
 from qcomp.simulation.state import State
 from qcomp.simulation.steps import Release
+
+_RARE = 1e-3
 
 
 class Shots(NamedTuple):
@@ -36,18 +39,27 @@ def outcomes(state: State, qubits: Sequence[int], shots: Shots | None) -> tuple[
         )
     if ones := spelled((i, loose.known[q]) for i, q in enumerate(qubits) if q in loose.known):
         values = values | ones
-    coins = [(place, qubit) for place, qubit in enumerate(qubits) if qubit in loose.superposed]
-    most = len(values) << len(coins)
-    state.resources.require_outcomes(min(most, shots.number) if shots else most)
-    for place, qubit in coins:
-        tails, heads = np.abs(loose.superposed[qubit]) ** 2
+    coins = {place: qubit for place, qubit in enumerate(qubits) if qubit in loose.superposed}
+    return _with_coins(state, coins, values, weights, shots) if coins else (values, weights)
+
+
+def _with_coins(
+    state: State, coins: dict[int, int], values: Column, weights: Column, shots: Shots | None
+) -> tuple[Column, Column]:
+    """Adds loose superposed qubits to the outcomes, each at its place: they fall independently."""
+    resources = state.resources
+    chances = {place: probabilities_of(state.loose.vector(q)) for place, q in coins.items()}
+    likely = len(values) << sum(bool(pair.min() > _RARE) for pair in chances.values())
+    resources.require_outcomes(min(likely, shots.number) if shots else likely)
+    for place, (tails, heads) in chances.items():
+        resources.require_outcomes(len(values))
         if shots:
             heads = shots.generator.binomial(weights, heads / (tails + heads))
             weights = np.concatenate([weights - heads, heads])
         else:
             weights = np.concatenate([weights * tails, weights * heads])
-        values = np.concatenate([values, values | 1 << place])[weights > 0]
-        weights = weights[weights > 0]
+        possible = weights > resources.negligible**2
+        values, weights = np.concatenate([values, values | 1 << place])[possible], weights[possible]
     return values, weights
 
 

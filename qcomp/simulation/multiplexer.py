@@ -39,10 +39,10 @@ class Multiplexer(NamedTuple):
     @property
     def is_monomial(self) -> bool:
         """Whether it takes each basis state to one basis state."""
-        return np.count_nonzero(self.table) == len(self.table) << len(self.targets)
+        return int(np.count_nonzero(self.table)) == len(self.table) << len(self.targets)
 
     def given(self, values: Mapping[int, int]) -> Multiplexer | None:
-        """This gate where some selectors and controls have known values; None if a control fails."""
+        """This gate where some selectors and controls are known; None if a control fails."""
         if any(values.get(qubit, wanted) != wanted for qubit, wanted in self.controls):
             return None
         choice = tuple(values.get(qubit, slice(None)) for qubit in reversed(self.selectors))
@@ -109,7 +109,7 @@ def _diagonal_blocks(width: int, flips: int) -> NDArray[np.int64]:
     """Where each entry of the table is in the flattened matrix."""
     places = sorted(range(width), key=lambda place: not flips >> place & 1)
     indices = scatter(np.arange(2**width), places, width).reshape(-1, 2 ** flips.bit_count())
-    return indices[:, :, None] << width | indices[:, None, :]
+    return np.asarray(indices[:, :, None] << width | indices[:, None, :])
 
 
 @lru_cache(maxsize=4096)

@@ -26,7 +26,8 @@ from qcomp.simulation.steps import (
 )
 
 _EVERYWHERE = Guard()
-_WIDEST_FFT = 20
+_WIDEST_WHOLE_FFT = 16
+_WIDEST_FFT = 21
 """A wider transform runs as gates, which work in place and keep a product state a product."""
 _WIDEST_DIAGONAL_GATE = 4
 _WIDEST_CONDITION_TRIED_AS_CONTROLS = 12
@@ -128,6 +129,8 @@ class _Planner:
             node.cutoff is not None or len(qubits) > _WIDEST_FFT
         ):
             self.add_block(transforms.fourier_gates(node), guard)
+        elif node.modulus is None and len(qubits) > _WIDEST_WHOLE_FFT and guard == _EVERYWHERE:
+            self.add_block(transforms.fourier_halves(node), guard)
         else:
             # For a length with a large prime factor, numpy pads to a convolution twice as long.
             copies = 3 if node.modulus is None else 12

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ _BYTES_AN_OUTCOME = 64
 _ALWAYS_FITS = 2**25
 _HEADROOM = 2**27
 _CACHE_LINE = 64
-_LEAST_RESERVED_FOR = 20
+_FEWEST_GIVEN_ALL_ROOM = 23
 _WIDEST_ON_SV1 = 34
 _WORK_THAT_REPAYS_KERNELS = 2**27
 
@@ -43,6 +44,7 @@ class Resources:
     gate_work: int = 0
     done: int = 0
     total: int = 0
+    _spares: dict[int, NDArray[Any]] = field(default_factory=dict)
 
     @property
     def amplitude_type(self) -> np.dtype[Any]:
@@ -112,11 +114,25 @@ class Resources:
         """
         size = self.amplitude_type.itemsize << qubit_count
         self.require(size, f"a state of {qubit_count} qubits")
-        if qubit_count >= _LEAST_RESERVED_FOR and reach:
-            widest = self.width if memory.free_address_space() == math.inf else reach
-            while qubit_count < widest and self.fits(2 * size):
-                qubit_count, size = qubit_count + 1, 2 * size
+        if reach >= _FEWEST_GIVEN_ALL_ROOM and memory.free_address_space() == math.inf:
+            reach = self.width
+        wanted = size << max(0, reach - qubit_count)
+        if not self.fits(wanted):
+            wanted = 2 ** int(self._available()).bit_length() // 2
+        size = max(size, wanted)
         return aligned_bytes(size).view(self.amplitude_type)
+
+    def spare(self, size: int) -> NDArray[Any]:
+        """Amplitudes that last until this thread asks again. Fresh pages are slow to fault in."""
+        thread = threading.get_ident()
+        if thread not in self._spares or len(self._spares[thread]) < size:
+            self._spares.pop(thread, None)
+            self._spares[thread] = np.empty(size, dtype=self.amplitude_type)
+        return self._spares[thread][:size]
+
+    @property
+    def spare_bytes(self) -> int:
+        return sum(spare.nbytes for spare in self._spares.values())
 
     def require_pages(self, size: int, qubit_count: int) -> None:
         """Memory behind `size` more bytes of an array that `new_vector` has made."""

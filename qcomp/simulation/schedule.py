@@ -106,7 +106,7 @@ def _deferred(body: list[nodes.Node], results: set[int]) -> tuple[list[nodes.Nod
     first = next((index for index, node in enumerate(body) if not is_unitary(node)), len(body))
     for node in reversed(body[first:]):
         if isinstance(node, nodes.Measure):
-            needed = []
+            needed: list[tuple[int, int]] = []
             for qubit, bit in reversed(list(zip(node.qubits, node.bits, strict=True))):
                 if qubit in changed or bit in busy_bits:
                     needed.insert(0, (qubit, bit))

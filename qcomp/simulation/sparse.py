@@ -13,7 +13,7 @@ from qcomp.ir.gates import Matrix
 from qcomp.simulation.amplitudes import differ_by_a_phase, probabilities_of, sampled
 from qcomp.simulation.bits import integer_type, mask_of, moved, scatter, spelled, totals
 from qcomp.simulation.frames import sparsest_frames
-from qcomp.simulation.functions import Function, Known
+from qcomp.simulation.functions import Known
 from qcomp.simulation.multiplexer import IDENTITY, Multiplexer, multiplexer, on_pair
 from qcomp.simulation.resources import Resources
 from qcomp.simulation.steps import Diagonal, Guard, Permutation, Transform
@@ -36,6 +36,9 @@ class Sparse:
     resources: Resources
     frames: dict[int, Matrix] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        self._set_qubits(self.qubits)
+
     @property
     def size(self) -> int:
         return len(self.keys)
@@ -45,7 +48,7 @@ class Sparse:
         return self.amplitudes.nbytes * (2 if self.keys.dtype != object else 5)
 
     def rename(self, new_names: dict[int, int]) -> None:
-        self.qubits = [new_names.get(qubit, qubit) for qubit in self.qubits]
+        self._set_qubits([new_names.get(qubit, qubit) for qubit in self.qubits])
         self.frames = {new_names.get(qubit, qubit): frame for qubit, frame in self.frames.items()}
 
     def join(self, vectors: dict[int, Matrix]) -> None:
@@ -53,14 +56,16 @@ class Sparse:
         width = len(self.qubits) + len(vectors)
         doublings = sum(bool(vector.all()) for vector in vectors.values())
         self.resources.require_terms(self.size << doublings, width)
-        keys, ones = self.keys.astype(integer_type(width), copy=False), 0
+        keys: Column = self.keys.astype(integer_type(width), copy=False)
+        ones = 0
         for place, (zero, one) in enumerate(vectors.values(), len(self.qubits)):
             if zero and one:
                 keys = np.concatenate([keys, keys | 1 << place])
                 self.amplitudes = np.concatenate([zero * self.amplitudes, one * self.amplitudes])
             elif one:
                 ones |= 1 << place
-        self.qubits, self.keys = [*self.qubits, *vectors], keys | ones
+        self.keys = keys | ones
+        self._set_qubits([*self.qubits, *vectors])
 
     def release(self, candidates: Iterable[int]) -> dict[int, Matrix]:
         """Gives up those of the qubits that are the same in every term, with their states."""
@@ -69,7 +74,7 @@ class Sparse:
         vectors = {
             qubit: self.frames.pop(qubit, IDENTITY)[:, first >> place & 1]
             for qubit in candidates
-            if not varying >> (place := self.qubits.index(qubit)) & 1
+            if not varying >> (place := self._place[qubit]) & 1
         }
         if vectors:
             self._forget(vectors)
@@ -99,7 +104,10 @@ class Sparse:
             self._apply_plainly(multiplexer((qubit,), self.frames.pop(qubit)))
 
     def apply_diagonal(self, step: Diagonal, known: Known) -> None:
-        factors, acts = self._values(step.factor, known), self._where(step.guard, known)
+        factors, acts = (
+            step.factor.at(self.keys, self._place, known),
+            self._where(step.guard, known),
+        )
         if factors.dtype == np.bool_:
             np.negative(self.amplitudes, out=self.amplitudes, where=factors & acts)
         else:
@@ -112,14 +120,16 @@ class Sparse:
             chance = probabilities_of(self.amplitudes[acts & (old >= step.modulus)]).sum()
             if chance > self.resources.forgivable:
                 raise step.violation(chance)
-        flips = np.where(acts, old ^ step.image(old, self._values(step.operand, known)), 0)
+        flips = np.where(
+            acts, old ^ step.image(old, step.operand.at(self.keys, self._place, known)), 0
+        )
         self.keys = self.keys ^ scatter(flips, places, len(self.qubits))
 
     def apply_transform(self, step: Transform, known: Known) -> None:
-        acts = self._where(step.guard, known)
-        rests, rows = self._grouped(step.qubits, acts)
-        step.apply(rows.reshape((len(rows),) + (2,) * len(step.qubits)))
-        self._ungroup(step.qubits, rests, rows, acts)
+        if (acts := self._where(step.guard, known)).any():
+            rests, rows = self._grouped(step.qubits, acts)
+            step.apply(rows.reshape((len(rows),) + (2,) * len(step.qubits)))
+            self._ungroup(step.qubits, rests, rows, acts)
 
     def distinct_values(self, qubits: Iterable[int]) -> int:
         return len(np.unique(self.keys & mask_of(self._places(qubits))))
@@ -144,8 +154,11 @@ class Sparse:
         seen = seen[order]
         for value in values:
             chosen = order[seen.searchsorted(value) : seen.searchsorted(value, side="right")]
-            part = self._with_terms(self.keys[chosen], self.amplitudes[chosen])
-            part.amplitudes /= np.sqrt(probabilities_of(part.amplitudes).sum())
+            amplitudes = self.amplitudes[chosen]
+            amplitudes /= np.sqrt(probabilities_of(amplitudes).sum())
+            part = Sparse(
+                self.qubits, self.keys[chosen], amplitudes, self.resources, {**self.frames}
+            )
             part._forget(qubits)
             yield part
 
@@ -168,26 +181,22 @@ class Sparse:
             self.amplitudes[own], other.amplitudes[others], tolerance
         )
 
-    def _with_terms(self, keys: Column, amplitudes: NDArray[np.complex128]) -> Sparse:
-        return Sparse(self.qubits, keys, amplitudes, self.resources, dict(self.frames))
+    def _set_qubits(self, qubits: list[int]) -> None:
+        self.qubits, self._place = qubits, dict(zip(qubits, range(len(qubits)), strict=True))
 
     def _places(self, qubits: Iterable[int]) -> list[int]:
-        return [self.qubits.index(qubit) for qubit in qubits]
+        return [self._place[qubit] for qubit in qubits]
 
     def _forget(self, qubits: Iterable[int]) -> None:
         gone = set(qubits)
         kept = [place for place, qubit in enumerate(self.qubits) if qubit not in gone]
         self.keys = moved(self.keys, list(zip(kept, range(len(kept)), strict=True)), len(kept))
-        self.qubits = [self.qubits[place] for place in kept]
-
-    def _values(self, function: Function, known: Known) -> Column:
-        places = {qubit: place for place, qubit in enumerate(self.qubits)}
-        return function.at(self.keys, places, known)
+        self._set_qubits([self.qubits[place] for place in kept])
 
     def _where(self, guard: Guard, known: Known) -> NDArray[np.bool_]:
-        wanted = [(self.qubits.index(qubit), value) for qubit, value in guard.controls]
+        wanted = [(self._place[qubit], value) for qubit, value in guard.controls]
         acts: NDArray[np.bool_] = self.keys & mask_of(dict(wanted)) == spelled(wanted)
-        return acts & self._values(guard.condition, known) if guard.condition else acts
+        return acts & guard.condition.at(self.keys, self._place, known) if guard.condition else acts
 
     def _apply_plainly(self, gate: Multiplexer) -> None:
         """Applies a gate to the terms as they are written, whatever the frames."""
@@ -227,7 +236,7 @@ class Sparse:
         places, chosen = self._places(qubits), slice(None) if acts is None else acts
         keys = self.keys[chosen]
         rests, groups = np.unique(keys & ~mask_of(places), return_inverse=True)
-        self.resources.require_terms(max(len(rests), 1) << len(qubits), len(self.qubits))
+        self.resources.require_terms(len(rests) << len(qubits), len(self.qubits))
         rows = np.zeros((len(rests), 2 ** len(qubits)), dtype=np.complex128)
         rows[groups, gather(keys, places)] = self.amplitudes[chosen]
         return rests, rows

@@ -72,7 +72,7 @@ class Permutation(Step):
 
     @property
     def has_need(self) -> bool:
-        return self.modulus < 2 ** len(self.target)
+        return self.modulus < 1 << len(self.target)
 
     def image(self, old: Column, operand: Column) -> Column:
         """The new values. Those that are not below the modulus stay as they are."""

@@ -7,6 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from qcomp.ir import nodes
+from qcomp.ir.angles import PI
+from qcomp.ir.expressions import apply, read
 from qcomp.ir.gates import Matrix
 from qcomp.ir.states import preparation
 from qcomp.simulation.functions import Function
@@ -41,16 +43,31 @@ def fourier_gates(node: nodes.Fourier) -> Iterator[nodes.Gate]:
         for distance in range(1, min(high + 1, cutoff, _SMALLEST_ROTATION)):
             pair = qubits[high - distance], qubits[high]
             yield nodes.Gate("cp", pair, (node.sign * math.pi / 2**distance,), span=node.span)
-    for low in range(len(qubits) // 2):
-        yield nodes.Gate("swap", (qubits[low], qubits[-1 - low]), span=node.span)
+    yield from _reversal(qubits)
+
+
+def fourier_halves(node: nodes.Fourier) -> Iterator[nodes.Node]:
+    """A step of Cooley and Tukey: many short transforms, which fit a cache and share the cores."""
+    middle = len(node.qubits) // 2
+    low, high = node.qubits[:middle], node.qubits[middle:]
+    twiddle = PI * (2 * node.sign) / 2 ** len(node.qubits)
+    yield nodes.Fourier(high, node.sign, span=node.span)
+    yield nodes.Phase(apply("mul", twiddle, apply("mul", read(low), read(high))), span=node.span)
+    yield nodes.Fourier(low, node.sign, span=node.span)
+    for part in (low, high, node.qubits):
+        yield from _reversal(part)
+
+
+def _reversal(qubits: nodes.Qubits) -> Iterator[nodes.Gate]:
+    return (nodes.Gate("swap", (qubits[i], qubits[-1 - i])) for i in range(len(qubits) // 2))
 
 
 def diffusion(width: int) -> InPlace:
-    def apply(tensor: Tensor) -> None:
+    def in_place(tensor: Tensor) -> None:
         twice_mean = _register_sum(tensor, width) * (2 / 2**width)
         np.subtract(twice_mean.astype(tensor.dtype), tensor, out=tensor)
 
-    return apply
+    return in_place
 
 
 def amplification(qubits: nodes.Qubits, condition: Function, count: int) -> InPlace:
@@ -61,7 +78,7 @@ def amplification(qubits: nodes.Qubits, condition: Function, count: int) -> InPl
     """
     width = len(qubits)
 
-    def apply(tensor: Tensor) -> None:
+    def in_place(tensor: Tensor) -> None:
         marked = condition.on_tensors({})(qubits[::-1], {})
         marked_count = np.count_nonzero(marked) * (2**width // marked.size)
         roots = math.sqrt(marked_count), math.sqrt(2**width - marked_count)
@@ -77,7 +94,7 @@ def amplification(qubits: nodes.Qubits, condition: Function, count: int) -> InPl
         else:
             np.add(tensor, (new_bad - bad) / bad_root, out=tensor, where=~marked)
 
-    return apply
+    return in_place
 
 
 def state_preparation(node: nodes.Prepare) -> InPlace:
@@ -110,7 +127,7 @@ def _register_sum(tensor: Tensor, width: int, where: Tensor | bool = True) -> Te
 
 
 def _on_rows(size: int, transform: Callable[[Tensor], Tensor]) -> InPlace:
-    def apply(tensor: Tensor) -> None:
+    def in_place(tensor: Tensor) -> None:
         tensor[...] = transform(tensor.reshape(-1, size)).reshape(tensor.shape)
 
-    return apply
+    return in_place

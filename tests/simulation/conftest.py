@@ -1,4 +1,4 @@
-"""Each engine is chosen by size, so these settings make small programs take the large ones' paths."""
+"""Engines are chosen by size, so these settings send small programs down the large ones' paths."""
 
 import pytest
 
@@ -13,7 +13,7 @@ ENGINES = {
         "state._FULL_FOR_STRUCTURE": 2,
         "branching._NARROWEST_SPREAD": 1,
         "branching._SMALLEST_SPLIT": 1,
-        "branching._BATCH_BYTES": 6000,
+        "branching._BATCH_BYTES": 15_000,
         "planning._WIDEST_FFT": 1,
         "planning._WIDEST_DIAGONAL_GATE": 0,
         "planning._WIDEST_CONDITION_TRIED_AS_CONTROLS": 1,
@@ -22,7 +22,8 @@ ENGINES = {
     "chunked": {
         "chunks.CHUNK_QUBITS": 4,
         "functions.WIDEST_TABLE": 3,
-        "dense._ROW": 4,
+        "planning._WIDEST_WHOLE_FFT": 1,
+        "dense.ROW": 4,
         "dense._ROWS_AT_ONCE": 3,
         "dense._CHUNKS_AT_ONCE": 3,
     },

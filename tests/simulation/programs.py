@@ -3,10 +3,12 @@
 import numpy as np
 from scipy.stats import unitary_group
 
+import qcomp
 from qcomp.ir import nodes
 from qcomp.ir.expressions import apply, constant, read, read_bits
 from qcomp.ir.gates import GATES
 from qcomp.ir.program import Program, Register
+from qcomp.simulation.run import simulate
 
 KINDS = [kind for kind in GATES.values() if kind.qubit_count]
 
@@ -171,3 +173,11 @@ def random_dynamic_program(rng, width, rounds):
         body += [*generator.block(rng.integers(4)), event()]
     results = Register("a", (2, 0)), Register("b", (1,))
     return generator.program([*body, measure()], results=results, bit_count=4)
+
+
+def parsed(text):
+    return qcomp.parse(text)._ir
+
+
+def exact(text):
+    return as_dict(simulate(parsed(text), shots=None, seed=None))
