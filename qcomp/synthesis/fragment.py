@@ -98,7 +98,7 @@ class Fragment:
         kinds: Counter[tuple[int, float, float, float]] = Counter()
         for item in self.items:
             if isinstance(item, Rows):
-                kinds.update(zip(item.codes.tolist(), *item.parameters.T.tolist(), strict=True))
+                kinds.update(_kinds_of(item))
         kinds.update(
             [(r[0], r[4], r[5], r[6]) for r in cast(list[Row], self.items) if type(r) is tuple]
         )
@@ -199,6 +199,13 @@ def _placed(use: Use, rows: Rows) -> Rows:
         conditions = np.where(rows.conditions == ALWAYS, use.condition, rows.conditions)
         rows = Rows(rows.codes, rows.wires, rows.parameters, conditions.astype(np.int32))
     return rows.repeated(use.count)
+
+
+def _kinds_of(rows: Rows) -> Counter[tuple[int, float, float, float]]:
+    if rows.parameters.any():
+        return Counter(zip(rows.codes.tolist(), *rows.parameters.T.tolist(), strict=True))
+    counts = enumerate(np.bincount(rows.codes).tolist())
+    return Counter({(code, 0.0, 0.0, 0.0): count for code, count in counts if count})
 
 
 def _row_tally(code: int, *parameters: float) -> Tally:

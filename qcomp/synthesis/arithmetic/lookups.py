@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from qcomp.synthesis.arithmetic.staging import copy, flip
+from qcomp.synthesis.arithmetic.staging import flip
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Task, Unsuitable, Wires
 from qcomp.synthesis.tasks import XorTable
@@ -43,15 +43,19 @@ def by_two_selectors(builder: Builder, task: LoadEntry) -> None:
         _one_hot(builder, task.index[cut:]) as highs,
         builder.scratch(1) as flag,
     ):
-        for row in builder.alike(range(len(highs))):
-            for column in builder.alike(range(len(lows))):
-                # One Toffoli on the XOR of two selectors ends an entry and starts the next.
-                previous = lows[column - 1 : column]
-                copy(builder, previous, (lows[column],))
-                builder.toffoli(highs[row], lows[column], flag[0], relative=True)
-                copy(builder, previous, (lows[column],))
-                flip(builder, task.word, task.table[row << cut | column], flag)
-            builder.toffoli(highs[row], lows[-1], flag[0], relative=True)
+        # In Gray order one selector changes a step, and one Toffoli on the change moves the flag.
+        numbers = [step ^ step >> 1 for step in range(len(task.table))]
+        selectors = [(highs[number >> cut], lows[number % len(lows)]) for number in numbers]
+        builder.toffoli(*selectors[0], flag[0], relative=True)
+        flip(builder, task.word, task.table[0], flag)
+        for step in builder.alike(range(1, len(numbers))):
+            pairs = zip(selectors[step - 1], selectors[step], strict=True)
+            change = next((old, new) for old, new in pairs if old != new)
+            builder.cx(*change)
+            builder.toffoli(*selectors[step], flag[0], relative=True)
+            builder.cx(*change)
+            flip(builder, task.word, task.table[numbers[step]], flag)
+        builder.toffoli(*selectors[-1], flag[0], relative=True)
     builder.is_best = len(task.table) * len(task.word) > _LARGE
 
 

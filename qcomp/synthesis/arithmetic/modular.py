@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
-from qcomp.ir.expressions import Expr, apply, constant, read
+from qcomp.ir.expressions import Expr, apply, constant, qubits_read, read
 from qcomp.synthesis.arithmetic.comparison import by_sign
-from qcomp.synthesis.arithmetic.polynomials import bit_polynomial, bounds, polynomial, scaled
+from qcomp.synthesis.arithmetic.polynomials import bounds, polynomial, reads_only, scaled, words_of
 from qcomp.synthesis.arithmetic.staging import flip, held, staged_product
 from qcomp.synthesis.arithmetic.sums import add
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.phases.permutations import write_permutation
 from qcomp.synthesis.task import Task, Unsuitable, Wires
 from qcomp.synthesis.tasks import AddValue, XorValue
+
+_CNOTS_A_BIT = 8
+"""Fewer than any modular addition takes."""
 
 _WIDEST_PERMUTATION = 7
 _NARROW = 6
@@ -56,14 +60,27 @@ def as_one_residue(builder: Builder, task: AddValue) -> None:
 def bit_by_bit(builder: Builder, task: AddValue) -> None:
     """One constant for each bit of a register, or pair of bits in a product."""
     target, modulus = _operands(task)
-    for monomial, coefficient in polynomial(task.value).items():
-        if coefficient % modulus == 0:
-            continue
+    terms = {monomial: c for monomial, c in polynomial(task.value).items() if c % modulus}
+    steps = sum(math.prod(len(qubits_read(atom)) for atom in m) for m in terms if reads_only(m))
+    if builder.cannot_win(steps * _CNOTS_A_BIT * (len(target) - 1)):
+        raise Unsuitable
+    for monomial, coefficient in terms.items():
         with staged_product(builder, monomial) as product:
-            bits = bit_polynomial(scaled(product, coefficient), task.controls)
-            for controls, amount in builder.alike(list(bits.items())):
-                if amount % modulus:
-                    builder.build(AddResidue(target, constant(amount % modulus), modulus, controls))
+            for part, amount in scaled(product, coefficient).items():
+                _add_product(builder, task, words_of(part), amount, task.controls)
+
+
+def _add_product(
+    builder: Builder, task: AddValue, words: list[Wires], amount: int, controls: Wires
+) -> None:
+    target, modulus = _operands(task)
+    if not words:
+        if amount % modulus:
+            builder.build(AddResidue(target, constant(amount % modulus), modulus, controls))
+        return
+    for place in builder.alike(range(len(words[0]))):
+        more = tuple(dict.fromkeys((*controls, words[0][place])))
+        _add_product(builder, task, words[1:], amount << place, more)
 
 
 def by_reducing_first(builder: Builder, task: AddValue) -> None:

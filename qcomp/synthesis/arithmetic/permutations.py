@@ -19,9 +19,9 @@ from qcomp.ir import gates
 from qcomp.ir.expressions import constant
 from qcomp.synthesis.arithmetic.flips import Flip, Network, Values, search, walsh_matrix
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, fits_a_table
-from qcomp.synthesis.arithmetic.staging import controlled_x, copy, flip
+from qcomp.synthesis.arithmetic.staging import controlled_x, copy, flip, picked
 from qcomp.synthesis.arithmetic.sums import add
-from qcomp.synthesis.arithmetic.tours import chosen, nearest_first
+from qcomp.synthesis.arithmetic.tours import nearest_first
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Task, Unsuitable, Wire, Wires
 from qcomp.synthesis.tasks import MultiPhase
@@ -165,7 +165,7 @@ def _rotate(builder: Builder, wires: Wires, place: int, walk: list[tuple[int, fl
     """The CZs that would lead from no parity to the first, and back from the last, are left out."""
     held = walk[0][0]
     for parity, angle in walk:
-        for wire in chosen(wires, parity ^ held):
+        for wire in picked(wires, parity ^ held):
             builder.add(gates.CZ, wire, wires[place])
         builder.gate("ry", (wires[place],), angle)
         held = parity

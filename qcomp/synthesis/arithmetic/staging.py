@@ -4,12 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
+import numpy as np
+
+from qcomp.ir import gates
+from qcomp.ir.circuit import Rows
 from qcomp.ir.expressions import Expr, Read, apply, read
 from qcomp.synthesis.arithmetic.polynomials import Monomial, Polynomial, bounds, polynomial
 from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.fragment import row
 from qcomp.synthesis.task import Wire, Wires
 from qcomp.synthesis.tasks import MultiX, XorValue
+
+_LONG_RUN = 64
+"""More gates than this are written as columns, which take less time and memory."""
 
 
 def signed_width(low: int, high: int) -> int:
@@ -17,9 +26,19 @@ def signed_width(low: int, high: int) -> int:
     return max(~low, high, 0).bit_length() + 1
 
 
+def picked(wires: Sequence[Wire], mask: int) -> list[Wire]:
+    digits = bin(mask % 2 ** len(wires))[:1:-1]
+    return [wire for wire, digit in zip(wires, digits, strict=False) if digit == "1"]
+
+
 def flip(builder: Builder, wires: Sequence[Wire], pattern: int = -1, controls: Wires = ()) -> None:
     """XOR a constant into a word."""
-    chosen = [wire for place, wire in enumerate(wires) if pattern >> place & 1]
+    chosen = picked(wires, pattern)
+    if len(controls) == 1 and len(chosen) > _LONG_RUN:
+        fan = Rows.of([row(gates.CX, controls)]).repeated(len(chosen))
+        pairs = np.column_stack([fan.wires[:, 0], chosen, fan.wires[:, 2]]).astype(np.int32)
+        builder.fragment.items.append(replace(fan, wires=pairs))
+        return
     if len(controls) < 2 or len(chosen) < 2:
         for wire in chosen:
             controlled_x(builder, controls, wire)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from operator import xor
 from typing import TypeAlias
 
-from qcomp.synthesis.arithmetic.staging import mark_as_local
+from qcomp.synthesis.arithmetic.staging import mark_as_local, picked
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Wire, Wires
 
@@ -50,10 +50,6 @@ def nearest_first(start: int, masks: Iterable[int]) -> list[int]:
     return path[1:]
 
 
-def chosen(wires: Sequence[Wire], mask: int) -> list[Wire]:
-    return [wire for place, wire in enumerate(wires) if mask >> place & 1]
-
-
 def _all_at_once(
     builder: Builder, register: Wires, sources: Sequence[Wire], tour: list[tuple[int, Angles]]
 ) -> int:
@@ -61,7 +57,7 @@ def _all_at_once(
     held = [0] * len(register)
 
     def move(place: int, mask: int) -> None:
-        for source in chosen(sources, held[place] ^ mask):
+        for source in picked(sources, held[place] ^ mask):
             builder.cx(source, register[place])
         held[place] = mask
 
@@ -83,7 +79,7 @@ def _along_a_line(
     with builder.block(), builder.within(lambda: _take_differences(builder, [line])):
         mark_as_local(builder)
         for mask, angles in tour:
-            for source in chosen(sources, held ^ mask):
+            for source in picked(sources, held ^ mask):
                 builder.cx(source, line[0])
             held, reached = mask, line[: len(line) - min(angles)]
             for nearer, farther in pairwise(reached):

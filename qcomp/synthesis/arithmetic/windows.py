@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from qcomp.ir import gates
+from qcomp.synthesis.arithmetic.montgomery import fits_fourier, spreads
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, products_of
-from qcomp.synthesis.arithmetic.products import WriteProduct, fits_fourier, lookup_cost, spreads
+from qcomp.synthesis.arithmetic.products import WriteProduct
+from qcomp.synthesis.arithmetic.table_products import best_window
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable
 
@@ -24,10 +26,7 @@ def in_windows(builder: Builder, task: MultiplyByBits) -> None:
     if fits_fourier(builder, task.modulus):
         size = _FOURIER_WINDOW
     elif task.modulus % 2 and builder.clean > 2 * width:
-        size = min(
-            range(1, 9),
-            key=lambda size: min(lookup_cost(builder, width, size, s) for s in range(1, 9)) / size,
-        )
+        size = best_window(builder, width)
     else:
         raise Unsuitable
     if min(size, len(task.bits)) < 2:
@@ -60,10 +59,9 @@ def _multiply(builder: Builder, task: MultiplyByBits, size: int) -> None:
         for first, scale in builder.alike(list(zip(starts, scales, strict=True))):
             window = task.bits[first : first + size]
             multipliers = products_of(task.factors[first : first + size], task.modulus, scale)
+            product = WriteProduct(other, task.target, window, multipliers, task.modulus)
             with builder.block("modular multiplication"):
-                _through(
-                    builder, WriteProduct(other, task.target, window, multipliers, task.modulus)
-                )
+                _through(builder, product)
 
 
 def _through(builder: Builder, product: WriteProduct) -> None:

@@ -10,7 +10,14 @@ from qcomp.ir.circuit import Circuit
 from qcomp.ir.expressions import apply, constant, read
 from qcomp.ir.lifting import as_program
 from qcomp.simulation.evolve import evolve_sparse
-from qcomp.synthesis.arithmetic import lookups, powers, products, windows
+from qcomp.synthesis.arithmetic import (
+    lookups,
+    montgomery,
+    powers,
+    products,
+    table_products,
+    windows,
+)
 from qcomp.synthesis.arithmetic.exponents import merge_bits
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits
 from qcomp.synthesis.builder import PLENTY
@@ -62,7 +69,7 @@ def check_product(construction, modulus, multipliers, clean, **options):
 
 
 @pytest.mark.parametrize(
-    ("construction", "clean"), [(products.in_fourier_basis, 2), (products.by_lookups, 30)]
+    ("construction", "clean"), [(montgomery.in_fourier_basis, 2), (table_products.by_lookups, 30)]
 )
 @pytest.mark.parametrize(
     ("modulus", "multipliers"),
@@ -81,7 +88,7 @@ def test_products_with_one_scratch_wire(modulus, multipliers):
 def test_every_way_to_reduce_in_the_fourier_basis(clean):
     """These multipliers leave quotients of several lengths, and the line has its own gates."""
     for multiplier in (2, 11, 21, 37, 43):
-        check_product(products.in_fourier_basis, 127, (multiplier,), clean, settings=ON_A_LINE)
+        check_product(montgomery.in_fourier_basis, 127, (multiplier,), clean, settings=ON_A_LINE)
 
 
 @pytest.mark.parametrize("index_width", [3, 4, 5])
@@ -90,9 +97,11 @@ def test_two_selectors_load_each_entry(index_width):
     table = tuple(random.Random(1).choices(range(128), k=2**index_width))
 
     def load_and_copy(builder, task):
-        with lookups.loaded(builder, index, table, len(word)) as entry:
-            for pair in zip(entry, word, strict=True):
-                builder.cx(*pair)
+        with builder.scratch(len(word)) as entry:
+            loading = lookups.LoadEntry(index, entry, table)
+            with builder.within(lambda: lookups.by_two_selectors(builder, loading)):
+                for pair in zip(entry, word, strict=True):
+                    builder.cx(*pair)
 
     meaning = updating(word, lambda y, i: y ^ table[i], index)
     task = lookups.LoadEntry(index, word, table)
