@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qcomp.analysis.verdict import Verdict
-from qcomp.ir import gates
+from qcomp.ir import gates, nodes
 from qcomp.ir.circuit import Circuit
 from qcomp.ir.program import Program
 
@@ -37,6 +37,9 @@ def _compared(program: Program, circuit: Circuit) -> Verdict | None:
     from qcomp.ir.lifting import as_program
 
     if expanded_size(program.body) > _MOST_ROWS or has_needs(program):
+        return None
+    collapsing = (n for n in nodes.walk(program.body) if isinstance(n, nodes.Measure | nodes.Reset))
+    if sum(len(node.qubits) for node in collapsing) > _MOST_MEASUREMENTS:
         return None
     lifted, wires = as_program(circuit)
     starts, ends = (

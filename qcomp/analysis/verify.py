@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from qcomp import progress
-from qcomp.analysis import verify_dense, verify_results, verify_sparse
+from qcomp.analysis import verify_chain, verify_dense, verify_results, verify_sparse
 from qcomp.analysis.verdict import Verdict
 from qcomp.analysis.verify_pairing import Pairing, is_unitary
 from qcomp.analysis.verify_reading import Mismatch, pair_with_text
@@ -44,7 +44,7 @@ def _first_answer(pairing: Pairing, seed: int) -> Verdict:
     for method in _methods(pairing, seed):
         try:
             return method()
-        except TooLarge:
+        except (TooLarge, MemoryError):
             continue
         except NeedViolated as error:
             fault = error.diagnostics[0]
@@ -60,7 +60,7 @@ def _methods(pairing: Pairing, seed: int) -> list[Callable[[], Verdict]]:
     source, width = pairing.source, pairing.compiled.qubit_count
     work = (pairing.gate_count + 1) << width
     fits = width <= _MOST_DENSE_QUBITS and work <= _MOST_WORK
-    terms = 2**_MOST_DENSE_QUBITS if fits else verify_sparse.most_terms(pairing)
+    terms = 2**_MOST_DENSE_QUBITS if fits else verify_sparse.LAST_RESORT.terms(pairing)
     if source.measures:
         return [partial(verify_results.compare_distributions, pairing, terms)]
     if not is_unitary(source):
@@ -78,4 +78,6 @@ def _methods(pairing: Pairing, seed: int) -> list[Callable[[], Verdict]]:
     return [
         *(exact if is_small and work << count <= _QUICK_WORK else []),
         *(dense + sparse if work <= _QUICK_WORK else sparse + dense),
+        partial(verify_chain.compare_as_chains, pairing, seed),
+        partial(verify_sparse.compare_on_basis_states, pairing, seed, verify_sparse.LAST_RESORT),
     ]

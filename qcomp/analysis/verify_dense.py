@@ -160,7 +160,7 @@ def _suspects(
     with suppress(NeedViolated):
         if actual.any():
             undone = evolve_dense(replace(source, body=nodes.inverse(source.body)), actual)
-            errors = abs(_difference(weights, undone[inputs]))
+            errors = np.abs(_difference(weights, undone[inputs]))
     chosen = (np.argmax(errors), np.argmin(errors), 0, len(inputs) // 3, -1)
     return list(dict.fromkeys(int(inputs[place]) for place in chosen))
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import islice, pairwise
 from random import Random
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -24,26 +25,36 @@ Terms: TypeAlias = Mapping[int, complex]
 
 FEW_TERMS = "few-term superpositions"
 
-_WORK = 2 * 10**8
-"""Gates times terms, for one run."""
-_GATES_IN_ALL = 4 * 10**6
-_FEWEST_INPUTS, _MOST_INPUTS = 8, 48
+_GATES_IN_ALL = 10**6
 
 
-def most_terms(pairing: Pairing) -> int:
-    return min(max(_WORK // (pairing.gate_count + 1), 2**8), 2**16)
+class Effort(NamedTuple):
+    most_terms: int
+    work: int
+    """Gates times terms, for one run."""
+    fewest_inputs: int
+    most_inputs: int
+
+    def terms(self, pairing: Pairing) -> int:
+        return min(self.work // (pairing.gate_count + 1) + 1, self.most_terms)
+
+    def inputs(self, pairing: Pairing) -> int:
+        affordable = _GATES_IN_ALL // (pairing.gate_count + 1)
+        return min(max(affordable, self.fewest_inputs), self.most_inputs)
 
 
-def _input_count(pairing: Pairing) -> int:
-    return min(max(_GATES_IN_ALL // (pairing.gate_count + 1), _FEWEST_INPUTS), _MOST_INPUTS)
+USUAL = Effort(most_terms=2**12, work=2**28, fewest_inputs=8, most_inputs=48)
+LAST_RESORT = Effort(most_terms=2**18, work=2**31, fewest_inputs=3, most_inputs=3)
 
 
-def _expectations(pairing: Pairing, seed: int) -> Iterator[tuple[int, Terms]]:
+def _expectations(pairing: Pairing, seed: int, effort: Effort) -> Iterator[tuple[int, Terms]]:
     """Distinct inputs within the source's needs, each with what the source makes of it."""
-    wanted, found, violation = _input_count(pairing), 0, None
-    for value in dict.fromkeys(islice(verify_inputs.samples(pairing.source, seed), 8 * wanted)):
+    wanted, found, violation = effort.inputs(pairing), 0, None
+    for value in dict.fromkeys(
+        islice(verify_inputs.samples(pairing.source, seed), 64 + 8 * wanted)
+    ):
         try:
-            yield value, evolve_sparse(pairing.source, {value: 1}, most_terms(pairing))
+            yield value, evolve_sparse(pairing.source, {value: 1}, effort.terms(pairing))
             found += 1
         except NeedViolated as error:
             violation = error
@@ -61,13 +72,14 @@ def _trial(inputs: tuple[int, ...], expected: Terms, actual: Terms) -> Trial:
     return Trial(inputs, np.array(states, dtype=object), *amplitudes)
 
 
-def compare_on_basis_states(pairing: Pairing, seed: int) -> Verdict:
+def compare_on_basis_states(pairing: Pairing, seed: int, effort: Effort = USUAL) -> Verdict:
     """Global phases are kept, so by linearity this covers each superposition of the inputs."""
-    runs = (
-        _trial((value,), expected, _run(pairing, pairing.compiled.body, {pairing.placed(value): 1}))
-        for value, expected in _expectations(pairing, seed)
+    run = partial(evolve_sparse, pairing.compiled, most_terms=effort.terms(pairing))
+    trials = (
+        _trial((value,), expected, run({pairing.placed(value): 1}))
+        for value, expected in _expectations(pairing, seed, effort)
     )
-    return _judged(pairing, runs)
+    return _judged(pairing, trials)
 
 
 def compare_by_undoing(pairing: Pairing, seed: int) -> Verdict:
@@ -78,19 +90,15 @@ def compare_by_undoing(pairing: Pairing, seed: int) -> Verdict:
     if verify_inputs.has_needs(pairing.source):
         raise TooLarge("the states have too many terms")
     undoing = nodes.inverse(widened(pairing.source, pairing.compiled.qubit_count).body)
-    body = (*pairing.compiled.body, *undoing)
+    both = replace(pairing.compiled, body=(*pairing.compiled.body, *undoing))
+    run = partial(evolve_sparse, both, most_terms=USUAL.terms(pairing))
     values = dict.fromkeys(
-        islice(verify_inputs.samples(pairing.source, seed), _input_count(pairing))
+        islice(verify_inputs.samples(pairing.source, seed), USUAL.inputs(pairing))
     )
-    runs = (_trial((v,), {v: 1}, _run(pairing, body, {pairing.placed(v): 1})) for v in values)
-    verdict = _judged(pairing, runs)
+    verdict = _judged(pairing, (_trial((v,), {v: 1}, run({pairing.placed(v): 1})) for v in values))
     if verdict:
         return verdict
     return replace(verdict, detail=f"with the source undone after the circuit, {verdict.detail}")
-
-
-def _run(pairing: Pairing, body: nodes.Block, terms: Terms) -> Terms:
-    return evolve_sparse(replace(pairing.compiled, body=body), terms, most_terms(pairing))
 
 
 def _judged(pairing: Pairing, runs: Iterator[Trial]) -> Verdict:
@@ -109,8 +117,8 @@ def compare_branches(pairing: Pairing, seed: int) -> Verdict:
     Each outcome has a phase of its own, so inputs go in two at a time.
     """
     random, half = Random(seed), math.sqrt(0.5)
-    expectations = list(_expectations(pairing, seed))
-    pairs = list(pairwise(expectations)) * (_input_count(pairing) // len(expectations))
+    expectations = list(_expectations(pairing, seed, USUAL))
+    pairs = list(pairwise(expectations)) * (USUAL.inputs(pairing) // len(expectations))
     for (first, one), (second, other) in pairs:
         expected = {s: half * (one.get(s, 0) + other.get(s, 0)) for s in {**one, **other}}
         branch = _Branch(
@@ -139,7 +147,9 @@ class _Branch:
 
     def state(self) -> Terms:
         if self._waiting:
-            self._terms, self._waiting = _run(self._pairing, tuple(self._waiting), self._terms), []
+            program = replace(self._pairing.compiled, body=tuple(self._waiting))
+            self._terms = evolve_sparse(program, self._terms, LAST_RESORT.terms(self._pairing))
+            self._waiting = []
         return self._terms
 
     def run(self, block: nodes.Block) -> None:

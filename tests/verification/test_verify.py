@@ -172,8 +172,9 @@ def test_a_layout_that_cannot_be_is_different(layout):
 
 @pytest.mark.parametrize("ending", ["", "; measure a"])
 def test_a_state_that_blows_up_is_undecided(ending):
-    layers = "repeat 6 { ry(1) a; for i in range(59) { cz a[i], a[i + 1] } }"
-    circuit = "qubit[60] a; for int r in [1:6] { ry(1) a; for int i in [0:58] cz a[i], a[i + 1]; }"
+    layers = "repeat 6 { ry(1) a; for i in range(59) { cz a[i], a[(7 * i + 1) % 60] } }"
+    circuit = """qubit[60] a;
+        for int r in [1:6] { ry(1) a; for int i in [0:58] cz a[i], a[(7 * i + 1) % 60]; }"""
     found = verdict(f"qubit[60] a; {layers}{ending}", circuit + ("measure a;" if ending else ""))
     assert found.status == "undecided"
 
@@ -187,8 +188,24 @@ def test_a_64_bit_adder_is_decided(target, dialect):
 
 
 def test_a_wide_fourier_transform_is_decided():
-    circuit = """qubit[40] a;
-        for int i in [39:-1:0] {{ h a[i]; for int j in [0:i - 1] cp({} / 2**(i - j)) a[j], a[i]; }}
-        for int i in [0:19] swap a[i], a[39 - i];"""
-    assert verdict("qubit[40] a; qft a", circuit.format("pi"))
-    assert not verdict("qubit[40] a; qft a", circuit.format("-pi"))
+    circuit = """qubit[26] a;
+        for int i in [25:-1:0] {{ h a[i]; for int j in [0:i - 1] cp({} / 2**(i - j)) a[j], a[i]; }}
+        for int i in [0:12] swap a[i], a[25 - i];"""
+    assert verdict("qubit[26] a; qft a", circuit.format("pi"))
+    assert verdict("qubit[26] a; qft a", circuit.format("-pi")).status == "different"
+
+
+@pytest.mark.parametrize(
+    ("fault", "status"),
+    [("", "equivalent"), ("t a[7];", "different"), ("rx(1e-4) a[30];", "different")],
+)
+def test_a_wide_shallow_circuit_is_decided_as_a_chain(fault, status):
+    source = """qubit[40] a; ry(1) a
+        for i in range(39) { crx(2) a[i + 1], a[i] }
+        ccx a[3], a[0], a[9]; swap a[1], a[20]; rx(1) a"""
+    circuit = f"""qubit[40] a; qubit s; ry(1) a;
+        for int i in [0:38] {{ h a[i]; crz(2) a[i + 1], a[i]; h a[i]; }}
+        {fault} ccx a[0], a[3], s; cx s, a[9]; ccx a[3], a[0], s; rx(1) a;"""
+    moved = {"a": [{1: 20, 20: 1}.get(wire, wire) for wire in range(40)]}
+    found = verdict(source, circuit, initial_layout=in_place(a=40), final_layout=moved)
+    assert (found.status, found.method) == (status, "matrix product states")

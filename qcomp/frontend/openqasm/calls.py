@@ -206,7 +206,7 @@ def _paired(context: Context, operands: Sequence[Qubits], gates: int) -> list[tu
         raise QcompError(f"these registers differ in size: {sizes[0]} and {sizes[1]}", hint=hint)
     count = sizes[0]
     context.budget.add_gates(count * gates)
-    context.budget.step(count * len(operands) // 4)
+    context.budget.step(count * len(operands) // 2)
     columns = [o.indices * count if len(o.indices) == 1 else o.indices for o in operands]
     applications: list[tuple[int, ...]] = list(zip(*columns, strict=True)) if columns else [()]
     if len(operands) > 1 and any(len(set(wires)) < len(wires) for wires in applications):

@@ -121,7 +121,7 @@ def _chain(context: Context, expression: Syntax) -> Value:
         if symbol.text in ("&&", "||"):
             result = values.truth(result)
             if result is (symbol.text == "||"):
-                return symbol.text == "||"
+                return bool(result)
             result = _logical(context, symbol.text, result, operand)
             continue
         right = evaluate(context, operand)

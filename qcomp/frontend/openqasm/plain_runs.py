@@ -89,9 +89,9 @@ class _Reader:
         wires, has_wires = _listed(operands, _Memo(self._wire), qubit_counts, NO_WIRE)
         a, b, c = wires.T
         is_row &= has_wires & (a != b) & ((c == NO_WIRE) | ((a != c) & (b != c)))
-        wires = np.where(is_row[:, None], wires, NO_WIRE).astype(np.int32)
+        numbers = np.where(is_row[:, None], wires, NO_WIRE).astype(np.int32)
         conditions = np.full(len(names), ALWAYS, dtype=np.int32)
-        return Rows(codes.astype(np.uint8), wires, parameters, conditions), is_row
+        return Rows(codes.astype(np.uint8), numbers, parameters, conditions), is_row
 
     def _shape(self, name: str) -> tuple[int, int, int]:
         gate = find_gate(self._context, name)
