@@ -89,12 +89,12 @@ class Workshop:
             except ShortOfScratch as shortage:
                 shortfalls.append(shortage.missing)
             except Unsuitable:
-                continue
+                pass
             else:
                 built = Built(builder.fragment, dirty, builder.peak_scratch)
                 best = built if best is None or self.cost(built) < self.cost(best) else best
-                if builder.is_best:
-                    break
+            if builder.is_best:
+                break
         if best is not None:
             return best
         return ShortOfScratch(min(shortfalls)) if shortfalls else Unsuitable(task)
@@ -113,7 +113,7 @@ class Builder:
         """How many more clean wires `scratch` can give."""
         self.peak_scratch = 0
         self.is_best = False
-        """A construction sets this to end the search: none listed after it can be cheaper."""
+        """Ends the search: no later construction is cheaper or, if this one fails, will fit."""
         self.off_limits: set[int] = set()
         """Wires that are never borrowed."""
         self._base = self._top = width

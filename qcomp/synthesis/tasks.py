@@ -10,7 +10,8 @@ A task with `from_zero` need only be right where its target starts at 0.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from qcomp.ir.angles import Parameter
 from qcomp.ir.expressions import Expr
@@ -71,6 +72,13 @@ class XorValue(Task):
     relative: bool = False
     from_zero: bool = False
 
+    @property
+    def expression(self) -> Expr:
+        return self.value
+
+    def with_expression(self, value: Expr) -> XorValue:
+        return replace(self, value=value)
+
 
 @dataclass(frozen=True)
 class MarkWhere(Task):
@@ -78,6 +86,16 @@ class MarkWhere(Task):
 
     condition: Expr
     controls: Wires = ()
+
+    @property
+    def expression(self) -> Expr:
+        return self.condition
+
+    def with_expression(self, value: Expr) -> MarkWhere:
+        return replace(self, condition=value)
+
+
+Oracle: TypeAlias = XorValue | MarkWhere
 
 
 @dataclass(frozen=True)

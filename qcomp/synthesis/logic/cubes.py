@@ -116,5 +116,7 @@ def _by_structure(graph: Graph, root: Literal, most: int) -> list[Cube] | None:
                         either(both(yes, fails), both(no, holds)),
                         either(both(yes, holds), both(no, fails)),
                     )
+            if holds is None and fails is None:
+                return None
             known |= {2 * node: holds, 2 * node + 1: fails}
     return known[root]

@@ -12,7 +12,7 @@ from qcomp.synthesis.logic.graph import FALSE, TRUE, Graph, Kind, Literal
 _ROUNDS = (0, 0, 5, 40)
 """Of exchanging cubes, at each level. Without any, no truth table is made."""
 
-_WIDEST_TABLE = 20
+_NARROW, _WIDEST_TABLE = 12, 20
 _MOST_VARIABLES = 40
 _MOST_CLAUSES = 1000
 _LONGEST_CLAUSE = 24
@@ -47,14 +47,15 @@ def _factored_and(builder: Builder, graph: Graph, whole: Literal) -> Literal:
     masks = without_subsumed(masks)
     if 0 in masks:
         return FALSE
-    tables = _literal_tables(graph, nodes) if _ROUNDS[builder.settings.level] else None
+    tables = _literal_tables(graph, nodes, len(masks)) if _ROUNDS[builder.settings.level] else None
     return _in_graph(graph, _cheapest(builder, masks, tables, len(nodes)), nodes) ^ 1
 
 
-def _literal_tables(graph: Graph, nodes: list[int]) -> list[int] | None:
+def _literal_tables(graph: Graph, nodes: list[int], clause_count: int) -> list[int] | None:
+    """None where they would take long, or where clauses are too sparse to imply much."""
     roots = [2 * node for node in nodes]
     inputs = cubes.inputs_of(graph, roots)
-    if len(inputs) > _WIDEST_TABLE or len(nodes) > _MOST_VARIABLES:
+    if len(inputs) > min(_WIDEST_TABLE, max(clause_count, _NARROW)) or len(nodes) > _MOST_VARIABLES:
         return None
     tables, full = cubes.truth_tables(graph, roots, inputs), cubes.everywhere(len(inputs))
     return [table for node in nodes for table in (tables[node], tables[node] ^ full)]

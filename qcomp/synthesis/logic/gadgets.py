@@ -71,7 +71,7 @@ def negated_wires(product: Product, wires: Wiring) -> list[int]:
 
 @contextmanager
 def framed(builder: Builder, outer: Sequence[int], target: int) -> Iterator[None]:
-    """Where the outer wires' XOR is 0, the block's X, Y and Z act as Z, Y and X. Else as Y, Z, X."""
+    """The block's X, Y and Z act as Z, Y and X where the outer XOR is 0, else as Y, Z and X."""
     builder.h(target)
     _eighth_turns(builder, outer, target)
     yield

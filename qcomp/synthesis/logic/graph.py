@@ -16,7 +16,7 @@ from qcomp.synthesis.task import Unsuitable
 Literal: TypeAlias = int
 FALSE, TRUE = 0, 1
 
-_MOST_NODES = limits.EXPANDED_GATES // 25
+MOST_NODES = limits.EXPANDED_GATES // 25
 
 
 class Kind(Enum):
@@ -29,7 +29,8 @@ class Kind(Enum):
 class Graph:
     """Nodes take any number of operands. Those of an XOR are never negated."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_nodes: int = MOST_NODES) -> None:
+        self._most_nodes = most_nodes
         self.kinds = [Kind.CONSTANT]
         self.operands: list[tuple[Literal, ...]] = [()]
         self.wires: dict[int, int] = {}
@@ -150,8 +151,8 @@ class Graph:
         return not literal & 1 and self.kinds[literal >> 1] is Kind.AND
 
     def check_room(self, count: int) -> None:
-        """Gives up on a graph whose circuit would be too large to expand."""
-        if len(self.kinds) + count > _MOST_NODES:
+        """Gives up on a graph that grows too large."""
+        if len(self.kinds) + count > self._most_nodes:
             raise Unsuitable
 
     def _node(self, kind: Kind, distinct: set[Literal]) -> Literal:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,33 +14,42 @@ from qcomp.synthesis.logic import cubes
 from qcomp.synthesis.logic.blasting import bit_tables, low_bits
 from qcomp.synthesis.logic.cubes import Cube
 from qcomp.synthesis.logic.factoring import factored
-from qcomp.synthesis.logic.graph import Graph, Kind, Literal
+from qcomp.synthesis.logic.graph import FALSE, MOST_NODES, Graph, Kind, Literal
 from qcomp.synthesis.logic.networks import as_signs, onto_wires, write_network
+from qcomp.synthesis.logic.powers import is_an_orbit
 from qcomp.synthesis.logic.tables import xor_cubes, xor_word
 from qcomp.synthesis.task import Unsuitable, Wires
-from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, XorTable, XorValue
-
-Oracle: TypeAlias = XorValue | MarkWhere
+from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, Oracle, XorTable, XorValue
 
 _WIDEST_RESYNTHESIS = 12
-_MOST_CUBES = 4096
-_WIDEST_WINDOW = 3
+_QUICK_GRAPH_NODES = 6000
+_QUADRATIC = frozenset(("mul", "pow", "powmod", "floordiv", "mod"))
+_FEWEST_CUBES_REFUSED = 256
 _LARGEST_TABLE_AS_A_GRAPH = 64
 
 
 def by_graph(builder: Builder, task: Oracle) -> None:
+    if _is_bulky(task.expression):
+        raise Unsuitable
     graph = Graph()
     bits = low_bits(graph, _value(task), _width(task))
-    if len(set(bits) - {0}) == 1 and (cube := cubes.as_cube(graph, max(bits))) is not None:
-        word = sum(1 << place for place, bit in enumerate(bits) if bit)
-        if not (isinstance(task, XorValue) and task.from_zero and len(cube + _cube(task)) == 2):
-            _write_cubes(builder, task, [(cube, word)])
-            builder.is_best = True
-            return
+    if term := _as_one_term(graph, bits, task):
+        _write_cubes(builder, task, [term])
+        builder.is_best = True
+        return
     _write_graph(builder, task, graph, factored(builder, graph, bits))
-    builder.is_best = not task.controls and Kind.AND not in map(
-        graph.kinds.__getitem__, graph.cone(bits)
-    )
+    is_linear = all(graph.kinds[node] is not Kind.AND for node in graph.cone(bits))
+    builder.is_best = is_linear and not task.controls
+
+
+@last_resort
+def by_bulky_graph(builder: Builder, task: Oracle) -> None:
+    """Wide products are slow to build bit by bit, so word-level arithmetic has the first try."""
+    if not _is_bulky(task.expression):
+        raise Unsuitable
+    graph = Graph(_QUICK_GRAPH_NODES if builder.has_a_rival else MOST_NODES)
+    bits = low_bits(graph, _value(task), _width(task))
+    _write_graph(builder, task, graph, bits)
 
 
 def by_graph_of_table(builder: Builder, task: Oracle) -> None:
@@ -51,7 +59,7 @@ def by_graph_of_table(builder: Builder, task: Oracle) -> None:
     if builder.cannot_win(6 * len(qubits_read(_value(task)))):
         raise Unsuitable
     wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
-    graph = Graph()
+    graph = Graph(_QUICK_GRAPH_NODES)
     bits = graph.of_tables(bit_tables(values, _width(task)), [*map(graph.input, wires)])
     if builder.cannot_win(5 * (graph.kinds.count(Kind.AND) - len(bits))):
         raise Unsuitable
@@ -115,11 +123,27 @@ def bit_by_bit(builder: Builder, task: XorValue) -> None:
         builder.build(replace(task, target=(wire,), value=apply("shr", task.value, place)))
 
 
+def _is_bulky(value: Expr) -> bool:
+    """Whether its graph may be quadratic in many qubits."""
+    operators = {part.operator for part in postorder(value) if isinstance(part, Apply)}
+    return bool(operators & _QUADRATIC) and len(qubits_read(value)) > limits.TRUTH_TABLE_WIDTH
+
+
+def _as_one_term(graph: Graph, bits: list[Literal], task: Oracle) -> tuple[Cube, int] | None:
+    """The value as a word on one cube, unless the network has a cheaper gate for that."""
+    cube = cubes.as_cube(graph, max(bits)) if len(set(bits) - {FALSE}) == 1 else None
+    is_from_zero = isinstance(task, XorValue) and task.from_zero
+    if cube is None or (is_from_zero and len(cube + _cube(task)) == 2):
+        return None
+    return cube, sum(1 << place for place, bit in enumerate(bits) if bit)
+
+
 def _cubes_by_structure(task: Oracle) -> list[tuple[Cube, int]]:
-    graph = Graph()
+    graph = Graph(_QUICK_GRAPH_NODES)
     bits = low_bits(graph, _value(task), _width(task))
+    most = max(_FEWEST_CUBES_REFUSED, 2 * len(graph.wires))
     try:
-        found = [cubes.disjoint_cubes(graph, bit, _MOST_CUBES // len(bits)) for bit in bits]
+        found = [cubes.disjoint_cubes(graph, bit, most) for bit in bits]
     except cubes.TooManyCubes:
         raise Unsuitable from None
     return [(cube, 1 << place) for place, part in enumerate(found) for cube in part]
@@ -149,18 +173,10 @@ def _cube(task: Oracle) -> Cube:
 def _tabulated(task: Oracle, widest: int) -> tuple[Wires, Column]:
     value = _value(task)
     wires = qubits_read(value)
-    if len(wires) > widest or any(map(_is_an_orbit, postorder(value))):
+    if len(wires) > widest or any(map(is_an_orbit, postorder(value))):
         raise Unsuitable
     values = truth_table(value, wires).values
     return wires, (values if _width(task) < 62 else values.astype(np.object_)) % 2 ** _width(task)
-
-
-def _is_an_orbit(part: Expr) -> bool:
-    """Order finding must be compiled without the order, which a table of powers would give away."""
-    is_power = isinstance(part, Apply) and part.operator == "powmod"
-    if not is_power or qubits_read(part.operands[0]) or qubits_read(part.operands[2]):
-        return False
-    return len(qubits_read(part.operands[1])) > _WIDEST_WINDOW
 
 
 def _write_graph(builder: Builder, task: Oracle, graph: Graph, bits: list[Literal]) -> None:

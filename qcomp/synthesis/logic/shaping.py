@@ -57,7 +57,7 @@ def _ordered(graph: Graph, parts: list[Literal], local: bool) -> list[Literal]:
 
 
 def _greedy_order(supports: Sequence[int], start: int) -> tuple[int, list[int]]:
-    """An order that keeps few wires waiting for a later use, after a score: the lower the better."""
+    """A cost and an order that keeps few wires waiting for a later use."""
     order, seen, total = [start], supports[start], 0
     pending = [part for part in range(len(supports)) if part != start]
     while pending:

@@ -37,7 +37,7 @@ class Planner:
             value = self._sum(root, False) if framed_outputs else Sum([], self._products(root))
             pending = [self._waiting(Step(value, None))]
             while pending:
-                step, operands = pending[-1]
+                operands = pending[-1][1]
                 if not operands:
                     steps.append(pending.pop()[0])
                 elif (node := operands.pop()) not in done:

@@ -73,7 +73,7 @@ def xor_word(builder: Builder, cube: Cube, target: Wires, word: int, relative: b
 def by_walking(builder: Builder, task: XorTable) -> None:
     """About five CNOTs an entry, and one for each bit that is set. It makes do with any scratch."""
     table, cube = _padded(task), tuple((wire, 1) for wire in task.controls)
-    if builder.workshop.estimating and len(task.index) > 2 * _SAMPLED_WIDTH - 2:
+    if builder.workshop.estimating and len(task.index) > 2 * _SAMPLED_WIDTH:
         _estimate_walk(builder, task, cube, table)
     else:
         _walk(builder, task, cube, table)
@@ -131,19 +131,14 @@ def _leaf(builder: Builder, task: XorTable, cube: Cube, word: int) -> None:
 
 
 def _estimate_walk(builder: Builder, task: XorTable, cube: Cube, table: Table) -> None:
-    """One stretch of the table stands for all, under as many wires as the real walk would hold."""
-    size, upper = 1 << _SAMPLED_WIDTH, task.index[_SAMPLED_WIDTH:]
-    path = (*cube, *((wire, 1) for wire in upper))
-    held = min(len(path) - 1, max(builder.clean - _SAMPLED_WIDTH, 0))
-    stretches = [table[start : start + size] for start in range(0, len(task.table), size)]
-    with builder.scratch(held) as flags:
-        for stretch in builder.alike(stretches):
-            builder.fragment.sampled = True
-            if flags:
-                builder.toffoli(upper[0], upper[1], flags[-1], relative=True)
-                builder.cx(upper[0], flags[-1])
-                builder.cx(upper[0], flags[-1])
-            _walk(builder, task, (*path[held + 1 :], (flags[-1], 1) if flags else path[0]), stretch)
+    """A few stretches stand for all, under as many held wires as the real walk would have."""
+    size = 1 << _SAMPLED_WIDTH
+    path = (*cube, *((wire, 1) for wire in task.index[_SAMPLED_WIDTH:]))
+    held = max(min(len(path) - 2, builder.clean - _SAMPLED_WIDTH - 1), 0)
+    builder.fragment.sampled = True
+    with builder.scratch(held):
+        for start in builder.alike(range(0, len(task.table), size)):
+            _walk(builder, task, path[held:], table[start : start + size])
 
 
 def by_rotations(builder: Builder, task: XorTable) -> None:

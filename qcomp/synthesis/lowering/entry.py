@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -76,24 +77,27 @@ def _scratch_budget(program: Program, settings: Settings) -> int:
     allowed = PLENTY if settings.max_ancillas is None else settings.max_ancillas
     if not (target := settings.target):
         return allowed
-    if program.qubit_count > target.usable_size:
-        # The program may still fit in pieces, each on a connected part of the device.
-        return min(allowed, target.size - program.qubit_count)
-    return min(allowed, target.usable_size - program.qubit_count)
+    size = target.size if program.qubit_count > target.usable_size else target.usable_size
+    return min(allowed, size - program.qubit_count)
 
 
 def _lowered(program: Program, settings: Settings, estimating: bool, clean: int) -> Lowered:
     workshop = Workshop(settings, CATALOGUE, estimating, _routing_overhead(settings))
-    try:
-        return _attempt(program, workshop, clean, frugal=False)
-    except _DoesNotFit:
-        return _attempt(program, workshop, clean, frugal=True)
+    # Scratch could make a piece of the program too large for any part of the device.
+    with suppress(_DoesNotFit):
+        return _attempt(program, workshop, 0 if _is_in_pieces(program, settings) else clean, False)
+    return _attempt(program, workshop, clean, frugal=True)
+
+
+def _is_in_pieces(program: Program, settings: Settings) -> bool:
+    """Whether the program fits the device, but no connected part of it."""
+    target = settings.target
+    return target is not None and target.usable_size < program.qubit_count <= target.size
 
 
 def _attempt(program: Program, workshop: Workshop, clean: int, frugal: bool) -> Lowered:
     builder = Builder(workshop, program.qubit_count, clean)
-    target = workshop.settings.target
-    if target and program.qubit_count > target.usable_size:
+    if _is_in_pieces(program, workshop.settings):
         builder.off_limits.update(range(program.qubit_count))
     site = Site(program, builder, frugal)
     try:

@@ -118,19 +118,17 @@ def _within(site: Site, node: nodes.Within, scope: Scope) -> Parts:
         yield nodes.inverse(node.outer), outside
         return
     steady, disturbed = mirrors.steadiness(node)
-    known = site.known
-    changed = site.wires(effects.changed(node.outer) - declared(node.outer))
-    restored = set(changed) - set(site.wires(disturbed))
-    before = {wire: known.values[wire] for wire in sorted(restored) if wire in known.values}
-    unknown = [wire for wire in changed if wire not in restored or wire not in known.values]
+    known, lost = site.known, set(site.wires(disturbed))
+    changed = site.wires(sorted(effects.changed(node.outer) - declared(node.outer)))
+    restored = {w: known.values[w] for w in changed if w in known.values and w not in lost}
     with mirrors.mirrored(site, (node,)) as outer:
         for statement, is_steady in zip(node.outer, steady, strict=True):
             yield (statement,), outside._replace(relative=is_steady or scope.relative)
-    known.forget(unknown)
+    known.forget(lost.intersection(changed))
     yield node.body, scope
     site.builder.play(outer, inverted=True)
     known.forget(changed)
-    known.values.update(before)
+    known.values.update(restored)
 
 
 def _may_measure_as_it_goes(site: Site, node: nodes.Fourier, scope: Scope) -> bool:

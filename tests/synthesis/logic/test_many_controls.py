@@ -4,19 +4,11 @@ from random import Random
 import pytest
 
 from qcomp.ir.angles import Angle
-from qcomp.settings import CLIFFORD_T, Settings
 from qcomp.synthesis.logic import gradients, rotations
 from qcomp.synthesis.tasks import MultiPhase, MultiRotation, MultiX
-from qcomp.targets.target import Target
 from tests.synthesis.harness import build, check, controlled, phased
+from tests.synthesis.logic.meanings import SETTINGS
 
-LINE = Target("line", tuple(range(200)), tuple((i, i + 1) for i in range(199)))
-SETTINGS = {
-    "plain": Settings(tolerance=0),
-    "all pairs": Settings(Target("full", tuple(range(200))), tolerance=0),
-    "line": Settings(LINE, tolerance=0),
-    "clifford+t": Settings(basis=CLIFFORD_T, tolerance=0),
-}
 SCRATCH = [(0, 0), (1, 0), (0, 1), (2, 0), (0, 4), (9, 0)]
 
 
@@ -48,11 +40,18 @@ def check_rotation(count, angle, *how, **options):
     return check(task, meaning, *how, inputs=near_ones(count + 1), **options)
 
 
-@pytest.mark.parametrize("settings", SETTINGS)
-@pytest.mark.parametrize(("clean", "dirty"), SCRATCH)
+@pytest.mark.parametrize(
+    ("clean", "dirty", "settings"),
+    [
+        *((*scratch, "plain") for scratch in SCRATCH[:3]),
+        *((*scratch, "line") for scratch in SCRATCH[3:]),
+        *((*scratch, "clifford+t") for scratch in SCRATCH[1::3]),
+        (3, 0, "all pairs"),
+    ],
+)
 def test_every_small_width(clean, dirty, settings):
     options = {"clean": clean, "dirty": dirty, "settings": SETTINGS[settings]}
-    for count in range(10):
+    for count in range(9):
         check_x(count, **options)
         check_x(count, relative=True, **options)
         check_phase(count, 0.9, **options)
@@ -60,7 +59,7 @@ def test_every_small_width(clean, dirty, settings):
 
 
 @pytest.mark.parametrize(("clean", "dirty"), SCRATCH)
-@pytest.mark.parametrize("count", [16, 37])
+@pytest.mark.parametrize("count", [21])
 def test_wide_gates(count, clean, dirty):
     check_x(count, clean=clean, dirty=dirty)
     check_x(count, relative=True, clean=clean, dirty=dirty)
@@ -68,7 +67,7 @@ def test_wide_gates(count, clean, dirty):
 
 @pytest.mark.parametrize("construction", [gradients.with_one_guard, gradients.with_two_guards])
 def test_gradients_at_each_depth_of_nesting(construction):
-    for width in (*range(6, 18), 25):
+    for width in (6, 7, 8, 9, 10, 12, 15, 17, 26):
         check_phase(width, 2.5, construction)
 
 

@@ -1,0 +1,58 @@
+"""Oracles that read a modular power, which is computed as a multiplication of the value 1."""
+
+import math
+from dataclasses import replace
+
+from qcomp.ir.expressions import Apply, Expr, postorder, qubits_read, read
+from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.logic.rewriting import integer, rebuilt
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import MultiplyByPower, MultiX, Oracle, XorValue
+
+_WIDEST_WINDOW = 3
+
+
+def is_an_orbit(part: Expr) -> bool:
+    """Order finding must be compiled without the order, which a table of powers would give away."""
+    is_power = isinstance(part, Apply) and part.operator == "powmod"
+    if not is_power or qubits_read(part.operands[0]) or qubits_read(part.operands[2]):
+        return False
+    return len(qubits_read(part.operands[1])) > _WIDEST_WINDOW
+
+
+def in_place(builder: Builder, task: XorValue) -> None:
+    power = _as_multiplication(task.value)
+    if not task.from_zero or not power or len(task.target) < len(power.target):
+        raise Unsuitable
+    builder.is_best = is_an_orbit(task.value)
+    builder.x(task.target[0])
+    builder.build(replace(power, target=task.target[: len(power.target)], controls=task.controls))
+    if task.controls:
+        builder.x(task.target[0])
+        builder.build(MultiX(task.controls, task.target[0], task.relative))
+
+
+def in_scratch(builder: Builder, task: Oracle) -> None:
+    value = next(filter(_as_multiplication, postorder(task.expression)), None)
+    if not value or not (power := _as_multiplication(value)):
+        raise Unsuitable
+    builder.is_best = is_an_orbit(value)
+
+    def compute(wires: Wires) -> None:
+        builder.x(wires[0])
+        builder.build(replace(power, target=wires))
+
+    with builder.scratch(len(power.target)) as wires, builder.within(lambda: compute(wires)):
+        rest = rebuilt(task.expression, lambda part: read(wires) if part is value else part)
+        builder.build(task.with_expression(rest))
+
+
+def _as_multiplication(value: Expr) -> MultiplyByPower | None:
+    """Of its target, only the width counts."""
+    if not isinstance(value, Apply) or value.operator != "powmod":
+        return None
+    base, modulus = integer(value.operands[0]), integer(value.operands[2])
+    if base is None or modulus is None or modulus < 2 or math.gcd(base, modulus) > 1:
+        return None
+    target = tuple(range((modulus - 1).bit_length()))
+    return MultiplyByPower(target, base % modulus, value.operands[1], modulus, start=1)
