@@ -1,6 +1,7 @@
 """The stages of a compilation, in order."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from qcomp import progress
 from qcomp.ir.circuit import Circuit
@@ -30,7 +31,10 @@ def compile_program(
         return optimiser.after_routing(circuit)
 
     progress.report("synthesising")
-    optimiser = Optimiser(passed("synthesise", synthesise(program, settings)), settings, passed)
+    circuit = passed("synthesise", synthesise(program, settings))
+    # From here on, `dynamic` warns the passes of measurements in what must stay a unitary.
+    settings = replace(settings, dynamic=settings.dynamic and not program.measures)
+    optimiser = Optimiser(circuit, settings, passed)
     circuit = optimiser.best(placed)
     progress.report("translating")
     circuit = passed("native gates", to_native(circuit, settings))

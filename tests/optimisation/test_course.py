@@ -108,6 +108,19 @@ def test_mirrored_toffolis_are_found_in_a_flat_circuit(spelling):
     assert exact_count(circuit_of(list(rows), 5), level=1) == 3 + 6 + 3
 
 
+@pytest.mark.parametrize("line", [False, True])
+def test_any_three_qubit_circuit_comes_down_to_a_bounded_size(line):
+    rows = list(random_circuit(0, 3, 240, ["u", "u", "cx"]).rows)
+    rows.insert(100, row("h", 3))
+    assert exact_count(circuit_of(rows, 4), line=line) <= (2 * 19 if line else 19)
+
+
+def test_measurements_that_the_compiler_adds_leave_a_unitary_a_unitary():
+    circuit = parsed("cx 0 1, t 1, measure 2 0", 3)
+    native = optimised(circuit, settings_for(3, dynamic=True))
+    assert_same_unitary(native.with_rows(native.rows[:-1]), circuit.with_rows(circuit.rows[:-1]))
+
+
 def test_pauli_gadgets_with_inputs_share_their_ladders():
     rows = []
     for bases in ("xxxy", "xxyx", "xyxx", "yxxx", "yyyx", "yyxy", "yxyy", "xyyy"):

@@ -26,7 +26,9 @@ def to_native(circuit: Circuit, settings: Settings) -> Circuit:
         return entanglers.translate(circuit, target)
     style = style_of(basis, bool(target and target.quarter_turn_rx))
     turns_cost = style.turn == NO_GATE and not style.general
-    manner = Manner(merges=settings.level > 0, drops_turns=settings.level > 1 or turns_cost)
+    # Under `dynamic` a last measurement may be the compiler's own, with the state still wanted.
+    drops_turns = (settings.level > 1 or turns_cost) and not settings.dynamic
+    manner = Manner(merges=settings.level > 0, drops_turns=drops_turns)
     compiled = is_large(circuit, settings)
     return in_pieces(
         circuit, lambda piece: spelt(entanglers.translate(piece, target), style, manner, compiled)

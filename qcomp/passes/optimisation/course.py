@@ -21,6 +21,7 @@ from qcomp.passes.native.rewriting import Rewriting, lowering
 from qcomp.passes.optimisation.blocks import Pricing, resynthesise_blocks
 from qcomp.passes.optimisation.cancellation import cancel
 from qcomp.passes.optimisation.dead_gates import drop_dead_gates
+from qcomp.passes.optimisation.deep_triples import GENERAL_CNOTS, replace_deep_triples
 from qcomp.passes.optimisation.efforts import effort_for
 from qcomp.passes.optimisation.folding import fold_phases
 from qcomp.passes.optimisation.regions import Freedom, Plan, resynthesise_regions
@@ -39,6 +40,7 @@ Pass: TypeAlias = Callable[[Circuit, bool], Circuit]
 
 _ON_TRIPLES = ("ccx", "ccz", "rccx", "cswap")
 _MOST_BLOCK_ROUNDS = 4
+_FEWEST_TO_SEARCH = 3
 _DENSE = 2
 """With so many CNOTs to a rotation, a circuit is likely to shrink as a Pauli network."""
 
@@ -94,15 +96,19 @@ class Optimiser:
         forms = recovered(circuit, settings) if settings.level > 1 else [circuit]
         if forms[0] is not circuit:
             self._passed("recover structure", forms[0])
-        if settings.needs_routing:
-            for form in map(self._simplified, forms):
-                yield from self._for_routing(form)
+        forms = [self._simplified(form) for form in forms]
+        if not settings.needs_routing:
+            yield self._for_all_pairs(forms)
             return
-        forms = [self._blocks(self._flattened(self._simplified(form)), free=True) for form in forms]
-        least = min(map(self._working.price, forms))
         for form in forms:
-            if self._working.price(form) <= self._effort.slack * least:
-                yield self._iswap_blocks(self._tightened(form, free=True), free=True)
+            yield from self._for_routing(form)
+
+    def _for_all_pairs(self, forms: list[Circuit]) -> Circuit:
+        price = self._working.price
+        forms = [self._blocks(self._flattened(form), free=True) for form in forms]
+        limit = self._effort.slack * min(map(price, forms))
+        forms = [self._tightened(form, free=True) for form in forms if price(form) <= limit]
+        return self._iswap_blocks(self._shallow(min(forms, key=price), free=True), free=True)
 
     def _for_routing(self, circuit: Circuit) -> list[Circuit]:
         """Resynthesis hides what commutes and couples new pairs, so it may cost more in swaps."""
@@ -111,7 +117,7 @@ class Optimiser:
         if circuit.placement_hints or not effort.rounds:
             return forms
         if effort.keeps_forms or not (circuit.rows.wires[:, 2] != NO_WIRE).any():
-            gentle = self._tightened(forms[0], free=False)
+            gentle = self._shallow(self._tightened(forms[0], free=False), free=False)
             if price(gentle) < effort.margin * price(forms[0]):
                 forms = [gentle, *forms] if effort.keeps_forms else [gentle]
         if not effort.most_rearranged < price(forms[0]) < _DENSE * _rotation_count(forms[0]):
@@ -124,12 +130,12 @@ class Optimiser:
         """The passes that only remove two-qubit gates, and so never make routing harder."""
         circuit = absorb_swaps(_lowering(*_ON_TRIPLES)(circuit), self._compiled)
         circuit = self._fused(circuit)
-        toffolis = self._run("recover Toffolis", recover_toffolis, circuit)
-        circuit = self._run(
-            "cancel", cancel, toffolis if toffolis is circuit else self._fused(toffolis)
-        )
+        if self._effort.recovers_toffolis:
+            toffolis = self._run("recover Toffolis", recover_toffolis, circuit)
+            circuit = circuit if toffolis is circuit else self._fused(toffolis)
+        circuit = self._run("cancel", cancel, circuit)
         circuit = self._run("fold phases", fold_phases, self._mirrored(circuit))
-        if self._settings.level > 1 and (circuit.rows.codes == gates.MEASURE).any():
+        if self._settings.level > 1 and _only_results_matter(circuit, self._settings):
             circuit = self._run("zero start", use_zero_start, circuit)
             circuit = self._run("dead gates", drop_dead_gates, circuit)
             circuit = absorb_swaps(circuit, self._compiled)
@@ -159,6 +165,8 @@ class Optimiser:
         plans, idle = self._effort.plans + (self._effort.free_plans if free else ()), 0
         for turn in range(self._effort.rounds):
             price = self._working.price(circuit)
+            if price < _FEWEST_TO_SEARCH:
+                break
             for plan in plans:
                 circuit = self._regions(circuit, plan, free, backwards=turn % 2 == 1)
             if self._working.price(circuit) < price:
@@ -166,6 +174,16 @@ class Optimiser:
             elif (idle := idle + 1) == self._effort.patience:
                 break
         return circuit
+
+    def _shallow(self, circuit: Circuit, free: bool) -> Circuit:
+        """The general circuit couples all three pairs, which nearly doubles it on a line."""
+        if self._settings.level < 2:
+            return circuit
+        limit = GENERAL_CNOTS if free else 2 * GENERAL_CNOTS
+        shallow = replace_deep_triples(circuit, self._working.prices, limit)
+        if shallow is circuit:
+            return circuit
+        return self._blocks(self._passed("deep triples", _lowering(*_ON_TRIPLES)(shallow)), free)
 
     def _regions(self, circuit: Circuit, plan: Plan, free: bool, backwards: bool) -> Circuit:
         freedom = Freedom(_prices(self._working.prices, free), free)
@@ -209,6 +227,11 @@ class Optimiser:
 def _lowering(*kept: str) -> Rewriting:
     """To the two-qubit gates that the passes know, and those named."""
     return lowering(("cx", "cz", "rzz", "swap", *kept), rules.INTO_RZZ)
+
+
+def _only_results_matter(circuit: Circuit, settings: Settings) -> bool:
+    """Under `dynamic` a measurement may be the compiler's own, in a program that is a unitary."""
+    return not settings.dynamic and bool((circuit.rows.codes == gates.MEASURE).any())
 
 
 def _rotation_count(circuit: Circuit) -> int:

@@ -26,6 +26,7 @@ class Effort(NamedTuple):
     """A resynthesised form is routed only if its price is below this share of the other's."""
     keeps_forms: bool = False
     """Whether every form is routed, and not just the likeliest."""
+    recovers_toffolis: bool = True
 
 
 def _triples(gates: int, breadth: int, variants: int, wanders: bool = False) -> Plan:
@@ -64,8 +65,10 @@ _MOST_PLAIN_PRICE, _MOST_THOROUGH_PRICE = 100, 20_000
 
 def effort_for(level: int, price: int, compiled: bool) -> Effort:
     """`price` is about the number of two-qubit gates."""
+    if not compiled and price > _MOST_PLAIN_PRICE:
+        return Effort(recovers_toffolis=False)
     if level < 2:
         return Effort()
     if not compiled:
-        return _PLAIN if price <= _MOST_PLAIN_PRICE else Effort()
+        return _PLAIN
     return _THOROUGH if level > 2 and price <= _MOST_THOROUGH_PRICE else _USUAL

@@ -80,7 +80,7 @@ def new_sweep(circuit: Circuit) -> tuple[Sweep, Tape]:
     """A sweep over a circuit, and a tape to write each window's replacement to."""
     gap = 2 * len(circuit.rows) + 256
     window = blank(_WINDOW)
-    window["start"], window["patience"] = gap, min(64 + 8 * circuit.width, 1024)
+    window["start"], window["patience"] = gap, min(64 + 4 * circuit.width, 1024)
     tape = new_tape(0)._replace(rows=records_of(circuit.rows, gap))
     return Sweep(tape, window, np.zeros(circuit.width, _WIRE)), new_tape(2 * MOST_SPAN)
 
