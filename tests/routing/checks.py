@@ -1,5 +1,7 @@
 """Random circuits and devices, and an independent judge of what routing makes of them."""
 
+from itertools import pairwise
+
 import numpy as np
 from qiskit.quantum_info import Operator, Statevector
 
@@ -38,11 +40,20 @@ def random_rows(random, names, width, count):
 
 
 def device_of(size, edges, **fields):
-    return Target("test", tuple(range(size)), edges and tuple(edges), **fields)
+    return Target("test", tuple(range(size)), None if edges is None else tuple(edges), **fields)
+
+
+def path_edges(qubits):
+    return list(pairwise(qubits))
+
+
+def grid_edges(rows, columns):
+    qubits = np.arange(rows * columns).reshape(rows, columns)
+    return [edge for path in [*qubits.tolist(), *qubits.T.tolist()] for edge in pairwise(path)]
 
 
 def line(size):
-    return device_of(size, [(qubit, qubit + 1) for qubit in range(size - 1)])
+    return device_of(size, path_edges(range(size)))
 
 
 def random_device(random, size, calibrated=False):

@@ -62,6 +62,7 @@ class Grouping(NamedTuple):
 class Blocks:
     rows: Rows
     width: int
+    rules: Rules
     grouping: Grouping
     wires: Ints
     prices: Shorts
@@ -105,7 +106,18 @@ def find_blocks(rows: Rows, width: int, rules: Rules) -> Blocks:
     native(find_runs)(records, *grouping[:2], anchors.wires, axes, *scratch, runs, neutral)
     epochs = _epochs(rows, grouping.anchors)
     return Blocks(
-        rows, width, grouping, anchors.wires, prices, kinds, triples, axes, runs, neutral, epochs
+        rows,
+        width,
+        rules,
+        grouping,
+        anchors.wires,
+        prices,
+        kinds,
+        triples,
+        axes,
+        runs,
+        neutral,
+        epochs,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcomp.ir.tape import lean_kernel
 from qcomp.jit import native
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, ints, unset
+from qcomp.passes.routing.arrays import Flags, Ints, ints, unset
 from qcomp.targets.target import Target
 
 UNIT = 32
@@ -45,8 +45,8 @@ class Graph(NamedTuple):
 
     def has_triangle(self) -> bool:
         starts, ends = np.nonzero(self.weights)
-        others = self.neighbours[starts]
-        return bool(np.any((others != NONE) & (self.weights[ends[:, None], others] > 0)))
+        neighbours = np.packbits(self.weights > 0, axis=1)
+        return bool((neighbours[starts] & neighbours[ends]).any())
 
     def distances_from(self, starts: Ints) -> Ints:
         distances = np.full((len(starts), self.size), FAR, dtype=np.int32)
@@ -101,6 +101,16 @@ class Device(NamedTuple):
             return self
         graph = self.graph._replace(weights=ints(UNIT * (self.graph.weights > 0)))
         return Device(graph, 0 * self.readout_costs, 0 * self.gate_costs, False)
+
+    def without_worst(self, share: float) -> "Device":
+        """Less a share of its pairs, judged with the readout of their qubits."""
+        weights = self.graph.weights
+        costs = weights + np.add.outer(self.readout_costs, self.readout_costs) // 2
+        ranked = np.sort(costs[weights > 0])
+        if not share or not len(ranked):
+            return self
+        kept = costs <= ranked[int((1 - share) * len(ranked))]
+        return self._replace(graph=Graph.of(ints(weights * kept)))
 
     def within(self, qubits: Ints) -> "Device":
         graph = self.graph.within(qubits)

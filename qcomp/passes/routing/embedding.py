@@ -140,7 +140,8 @@ def _next_place(search: _Search, vertex: int, best_cost: int, seed: int) -> int:
     pattern, host = search.pattern, search.host
     tied = pattern.degrees[vertex] > 0 and pattern.neighbours[vertex, 0] < vertex
     beside = search.places[pattern.neighbours[vertex, 0]] if tied else NONE
-    chosen, least = NONE, _ENDLESS
+    # Going by cost alone runs into dead ends, so each restart rounds it differently.
+    chosen, least, coarseness = NONE, _ENDLESS, scramble(seed) % 10
     for slot in range(host.degrees[beside] if tied else len(host.degrees)):
         place = host.neighbours[beside, slot] if tied else slot
         if search.occupants[place] != NONE:
@@ -150,7 +151,9 @@ def _next_place(search: _Search, vertex: int, best_cost: int, seed: int) -> int:
         if room < 0 or cost + search.floors[vertex + 1] >= best_cost:
             continue
         luck = scramble(scramble(seed) + place * len(search.places) + vertex)
-        merit = added << 4 | min(room + (luck % 8 == 0), 15) if tied or seed & 1 else 0
+        merit = (
+            added >> coarseness << 4 | min(room + (luck % 8 == 0), 15) if tied or seed & 1 else 0
+        )
         rank = (merit << 8 | luck >> 23) << 13 | place
         if search.tried[vertex] < rank < least:
             chosen, least, search.costs[vertex + 1] = place, rank, cost

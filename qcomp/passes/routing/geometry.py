@@ -1,4 +1,4 @@
-"""How far a block's operands are from meeting. For a block on two wires, the third place is NONE."""
+"""How far a block's operands are from meeting. On two wires, the third place is NONE."""
 
 from typing import NamedTuple
 

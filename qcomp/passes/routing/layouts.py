@@ -13,6 +13,8 @@ from qcomp.passes.routing.search import STYLES, Start
 from qcomp.passes.routing.sweeps import Router
 
 _FULL_TIE = 64
+_READOUT_TIE = 8
+"""A measurement's weight, where the pair of wires with the most blocks has a full tie."""
 _LARGEST_SPECTRUM = 400
 _ANNEALINGS = ((6, 0.3), (1000, 1.0), (3, 1.0), (20, 0.3), (10, 1.0))
 """Each is a memory for `_ties` and a heat."""
@@ -46,13 +48,12 @@ class Starts:
         router = self._router
         memory, heat = _ANNEALINGS[(number - 2) // 2 % len(_ANNEALINGS)]
         ties = _ties(router.blocks.wires[:: -1 if backwards else 1], router.width, memory)
-        # A typical tie stands for a swap of three gates on each edge that it spans.
-        site_costs = Pattern(ties, self._readouts, 0 * ties.degrees).site_costs(self._device)
+        site_costs = Pattern(ties, _READOUT_TIE * self._readouts, 0 * ties.degrees).site_costs(
+            self._device
+        )
         steps = min(20 * router.width * router.graph.size, 300 * len(router.blocks))
         seed = self._seed * 1009 + number
-        return anneal(
-            ties, router.distances, site_costs * _FULL_TIE // 8, self._in_a_row, steps, heat, seed
-        )
+        return anneal(ties, router.distances, site_costs, self._in_a_row, steps, heat, seed)
 
 
 def hinted_start(router: Router, hint: list[tuple[int, int]], region: Ints) -> Start:

@@ -65,7 +65,7 @@ def advance(
         restart_beam(beam, start, habits["margin"])
         restart_lookahead(course, ahead)
     for wire in range(len(start)):
-        rerank(course, ahead, beam, terrain.distances, habits["strengths"], wire, whole(NONE))
+        rerank(course, ahead, beam, terrain.distances, habits["strengths"], wire, NONE)
     while beam.tally["trail"] + beam.ranking.shape[1] <= len(beam.moves):
         if ahead.now["block"] == NONE:
             if ahead.undone[-1] == NONE:
@@ -163,7 +163,7 @@ def _note_swap(job: Job, cells: Shorts, state: Record, move: Record, here: int) 
     token, there, spare = state["token"], state["there"], len(job.ahead.heads)
     other, places = cells[TOKEN, there], move["places"]
     places[0], places[1], places[2] = here, there, NONE
-    occupy(job.terrain.graph, state, cells, (here, there, whole(NONE)))
+    occupy(job.terrain.graph, state, cells, (here, there, NONE))
     if state["what"] == RETURN:
         move["what"] = SWAP
         cells[PASSER, other if cells[PASSER, other] == token else token] = NONE

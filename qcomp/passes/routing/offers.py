@@ -125,7 +125,7 @@ def _offer_swap(job: Job, beam: Beam, index: int, here: int, there: int, outlook
     what, price = _cheapest_swap(job, cells, here, there)
     cost = price * job.terrain.graph.weights[here, there]
     change = SCALE * cost + strain(job.ahead, job.terrain.distances, cells, token, there)
-    change += job.habits["depth"] * max(0, price - slack(state, cells, (here, there, whole(NONE))))
+    change += job.habits["depth"] * max(0, price - slack(state, cells, (here, there, NONE)))
     layout_hash = state["hash"] + rehash(beam.keys, cells, token, here, there)
     slot = offer(beam, index, state["score"] + change + outlook, layout_hash)
     if slot != NONE:

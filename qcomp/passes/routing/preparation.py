@@ -1,18 +1,47 @@
 """What is settled about a circuit before it is placed."""
 
+from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from qcomp.ir import gates
-from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit, Rows
+from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.passes.native.rewriting import Rewriting, lowering
-from qcomp.passes.routing.arrays import Flags, Ints, ints
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, ints, unset
 from qcomp.passes.routing.blocks import is_fence
 from qcomp.settings import Settings
 
 _NEGLIGIBLE = 1e-10
 """Approximations that add up to more may leave scratch wires measurably short of 0."""
+
+
+class Zeros(NamedTuple):
+    """The wires that are 0 before their first gate, and after their last."""
+
+    at_start: Flags
+    at_end: Flags
+    spare: bool
+    """Whether a qubit that no wire has used yet may be one that is 0."""
+
+
+def renamed(circuit: Circuit, wires: Ints, names: Ints, width: int) -> Circuit:
+    """Wires that are not listed must be unused."""
+    lookup = unset(circuit.width)
+    lookup[wires] = names
+    new = lookup.tolist()
+    return replace(
+        circuit,
+        rows=circuit.rows.renamed(lookup),
+        width=width,
+        initial_layout=tuple(new[wire] for wire in circuit.initial_layout),
+        final_layout=tuple(new[wire] for wire in circuit.final_layout),
+        placement_hints=tuple(
+            tuple((new[wire], qubit) for wire, qubit in hint if new[wire] != NONE)
+            for hint in circuit.placement_hints
+        ),
+    )
 
 
 def narrowed(circuit: Circuit, chosen: Flags | None = None) -> Circuit:
@@ -67,8 +96,8 @@ def _last_reads(circuit: Circuit) -> dict[int, int]:
     return {bit: row for row, condition in in_order for bit in table[condition].bits}
 
 
-def zero_wires(circuit: Circuit, settings: Settings) -> tuple[Flags, Flags]:
-    """The wires that may be taken to be 0 before their first gate, and after their last."""
+def known_zeros(circuit: Circuit, meeting: int, settings: Settings) -> Zeros:
+    assert settings.target
     at_start, at_end = np.ones((2, circuit.width), dtype=np.bool_)
     # With `dynamic`, the measurements might all be the compiler's own.
     measures = bool((circuit.rows.codes == gates.MEASURE).any()) and not settings.dynamic
@@ -76,11 +105,10 @@ def zero_wires(circuit: Circuit, settings: Settings) -> tuple[Flags, Flags]:
     at_end[list(circuit.final_layout)] = False
     if circuit.bit_count or circuit.error_bound > _NEGLIGIBLE or is_fence(circuit.rows).any():
         at_end[:] = False
-    return at_start, at_end
+    spare = settings.target.size - meeting > np.count_nonzero(~at_start[meeting:])
+    return Zeros(at_start, at_end, bool(spare or at_start[:meeting].any()))
 
 
-def pulse_counts(rows: Rows, width: int) -> tuple[Ints, Ints]:
-    """Each wire's measurements, and about how many one-qubit pulses it will take."""
-    readouts = np.bincount(rows.wires[rows.codes == gates.MEASURE, 0], minlength=width)
-    pairs = rows.wires[rows.wires[:, 1] != NO_WIRE, :2].ravel()
-    return ints(readouts), ints(np.bincount(pairs, minlength=width) + 1)
+def readout_counts(circuit: Circuit) -> Ints:
+    measured = circuit.rows.wires[circuit.rows.codes == gates.MEASURE, 0]
+    return ints(np.bincount(measured, minlength=circuit.width))

@@ -14,12 +14,13 @@ from qcomp.passes.routing import plans
 from qcomp.passes.routing.arrangements import ENDINGS, REVERSED_ENDINGS, REVERSED_SHAPES, SHAPES
 from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, ints, link_wires
 from qcomp.passes.routing.beam import SCALE, Beam, new_beam
-from qcomp.passes.routing.blocks import Blocks, Rules
+from qcomp.passes.routing.blocks import Blocks
 from qcomp.passes.routing.cells import PLACE, TOKEN
 from qcomp.passes.routing.device import UNIT, Graph
 from qcomp.passes.routing.geometry import Terrain
 from qcomp.passes.routing.lookahead import HORIZON, Course, Lookahead, new_lookahead
 from qcomp.passes.routing.moves import advance
+from qcomp.passes.routing.preparation import Zeros
 
 _HISTORY = 2**17
 """After so many moves in all the beam falls back to its best state, which bounds its memory."""
@@ -65,21 +66,11 @@ class Outcome(NamedTuple):
     ends: Ints
 
 
-class Zeros(NamedTuple):
-    """The wires that are known to be 0, and whether any spare qubits are."""
-
-    at_start: Flags
-    at_end: Flags
-    spare: bool
-
-
 class Router:
     """The blocks' wires must be numbered below `width`. Passes may run on several threads."""
 
-    def __init__(
-        self, blocks: Blocks, width: int, graph: Graph, zeros: Zeros, rules: Rules
-    ) -> None:
-        self.blocks, self.width, self.graph, self.rules = blocks, width, graph, rules
+    def __init__(self, blocks: Blocks, width: int, graph: Graph, zeros: Zeros) -> None:
+        self.blocks, self.width, self.graph = blocks, width, graph
         self.distances = np.full((graph.size + 1,) * 2, 3 * UNIT // 2, dtype=np.int32)
         self.distances[:-1, :-1] = graph.distances_from(ints(np.arange(graph.size)))
         self._keys = np.random.default_rng(0).integers(2**62, size=(2, graph.size + 2))
@@ -102,7 +93,7 @@ class Router:
     def run(self, start: Ints, backwards: bool, width: int, style: Style) -> Outcome:
         ahead, beam, history = workspace = self._workspace(width)
         course, terrain = self._courses[backwards], Terrain(self.graph, self.distances)
-        habits, parts = _habits(style, self.rules.merging), list[Records]()
+        habits, parts = _habits(style, self.blocks.rules.merging), list[Records]()
         while not parts or ahead.now["time"] < len(self.blocks):
             if parts:
                 progress.report("routing", int(ahead.now["time"]), len(self.blocks))
@@ -149,7 +140,7 @@ class Router:
             *link_wires(wires, self.width),
             zero_at_start,
             zero_at_end,
-            self.rules.move_price,
+            self.blocks.rules.move_price,
         )
 
 

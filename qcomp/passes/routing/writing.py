@@ -10,11 +10,11 @@ from qcomp.ir.tape import Records
 from qcomp.jit import native
 from qcomp.passes.routing.arrangements import BRIDGED, ENDINGS, SHAPES
 from qcomp.passes.routing.arrays import NONE, Ints, ints, unset
-from qcomp.passes.routing.blocks import Blocks, Rules
+from qcomp.passes.routing.blocks import Blocks
 from qcomp.passes.routing.device import FAR, Graph
 from qcomp.passes.routing.pen import CX_BRIDGE, CZ_BRIDGE, RECIPES, Pen, Script, write_lines
+from qcomp.passes.routing.preparation import Zeros
 from qcomp.passes.routing.returns import UNPAIRED, pair_swaps
-from qcomp.passes.routing.sweeps import Zeros
 
 _LINES_PER_SWAP = 6
 
@@ -25,14 +25,12 @@ class Written(NamedTuple):
     phase: float
 
 
-def write_plan(
-    blocks: Blocks, moves: Records, graph: Graph, starts: Ints, zeros: Zeros, rules: Rules
-) -> Written:
+def write_plan(blocks: Blocks, moves: Records, graph: Graph, starts: Ints, zeros: Zeros) -> Written:
     occupants, zero = unset(graph.size), np.ones(graph.size, dtype=np.bool_)
     occupants[starts], zero[starts] = np.arange(len(starts)), zeros.at_start
     last_moves = np.where(zeros.at_end, _last_moves(blocks, moves), NONE)
     references = np.full(2 * len(moves), UNPAIRED, dtype=np.int32)
-    if rules.merging:
+    if blocks.rules.merging:
         references = pair_swaps(blocks, moves, occupants, zeros.at_start, last_moves)
     moves = _with_bridge_middles(moves, graph)
     recipes, recipe_rows, phase = _recipes_for(blocks, moves)
