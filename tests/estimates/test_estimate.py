@@ -103,6 +103,19 @@ def test_sampling_stays_near_the_full_count(bits, counting):
     assert found.cnot == pytest.approx(full.fragment.tally.cnots, rel=0.1)
 
 
+def test_one_wide_factor_stands_for_the_others():
+    text = """
+    const N = 3**25
+    qubit c
+    qubit[40] y
+    h c, y[0]
+    for k in range(5, 8) { if c { y *= pow(7, 2**k, N) mod N } }
+    """
+    found, full = estimate(parsed(text), Settings()), build_fragment(parsed(text), Settings())
+    assert found.approximate
+    assert found.cnot == pytest.approx(full.fragment.tally.cnots, rel=0.1)
+
+
 def test_order_finding_at_2048_bits():
     found = estimate(order_finding(2048, 4096), Settings())
     # Windows of five bits take 2 * (4096 / 5) * (2048 / 5) additions of 2 * 2048 Toffolis.

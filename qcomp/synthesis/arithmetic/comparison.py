@@ -46,10 +46,9 @@ def by_carry(builder: Builder, task: XorValue) -> None:
         controlled_x(builder, task.controls, task.target[0])
     is_wider = len(smaller) >= len(larger)
     places = columns(smaller, larger) if is_wider else columns(larger, smaller, ones=-1)
-    with builder.within(lambda: flip(builder, smaller)):
-        ripple(
-            builder, [*places, Column(task.target[0], None)], task.controls, task.relative, False
-        )
+    places.append(Column(task.target[0], None))
+    with builder.flipped(smaller):
+        ripple(builder, places, task.controls, task.relative, sums=False)
 
 
 def by_sign(builder: Builder, task: XorValue) -> None:
@@ -58,7 +57,7 @@ def by_sign(builder: Builder, task: XorValue) -> None:
     sign, word = max(
         _lone_words(terms, task.controls), key=lambda found: len(found[1]), default=(1, ())
     )
-    rest = as_expression(total([terms, _as_terms(sign, word)]))
+    rest = as_expression(total([terms, _without(sign, word)]))
     extra = max(0, signed_width(*bounds(as_expression(terms))) - len(word))
     if word and extra <= 1:
         _with_the_flag_as_sign(builder, task, sign, word, rest)
@@ -66,7 +65,7 @@ def by_sign(builder: Builder, task: XorValue) -> None:
     with builder.scratch(max(1, extra)) as upper:
 
         def subtract() -> None:
-            flip(builder, word, -(sign < 0))
+            flip(builder, word if sign < 0 else ())
             builder.build(AddValue(word + upper, rest, relative=True, from_zero=not word))
 
         with builder.within(subtract):
@@ -86,14 +85,14 @@ def mark_by_kickback(builder: Builder, task: MarkWhere) -> None:
 def _with_the_flag_as_sign(
     builder: Builder, task: XorValue, sign: int, word: Wires, rest: Expr
 ) -> None:
-    with builder.within(lambda: flip(builder, word, -(sign < 0))):
+    with builder.flipped(word if sign < 0 else ()):
         add(builder, (*word, task.target[0]), rest, task.controls)
         with builder.block(inverted=True):
             add(builder, word, rest, task.controls)
 
 
-def _as_terms(sign: int, word: Wires) -> Polynomial:
-    """Minus the word, or minus its complement."""
+def _without(sign: int, word: Wires) -> Polynomial:
+    """The terms that take a word, or for a negative one its complement, out of a sum."""
     if not word:
         return {}
     return {(read(word),): -sign, (): 0 if sign > 0 else 1 - 2 ** len(word)}

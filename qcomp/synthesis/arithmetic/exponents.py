@@ -61,7 +61,7 @@ def merge_bits(
             with builder.within(lambda: _xor_into(builder, others, first)):  # noqa: B023
                 merge_bits(builder, rest, modulus, reserved, multiply)
             return
-    chains = [_chain_from(factor, alike, modulus) for factor in alike]
+    chains = [_chain_from(factor, alike, modulus) for factor in alike if len(alike[factor]) > 1]
     chain = max(chains, key=lambda chain: _saving(chain, alike), default=None)
     if chain is None or _saving(chain, alike) < 1:
         multiply(factors)

@@ -76,6 +76,7 @@ CONSTRUCTIONS: Catalogue = {
         multiplication.by_rotating,
         permutations.by_tables,
         windows.in_windows,
+        windows.in_two_steps,
         windows.one_at_a_time,
         multiplication.without_scratch,
     ],

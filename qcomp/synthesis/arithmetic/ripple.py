@@ -171,12 +171,8 @@ def _carry_into(
     builder: Builder, column: Column, carry: Wire | None, top: Wire, relative: bool, sums: bool
 ) -> None:
     """A whole column, whose carry out is XORed into `top`."""
-    if (
-        carry is not None
-        and column.addend is not None
-        and sums
-        and _counts_cnots(builder, relative)
-    ):
+    counts_cnots = sums and not relative and not builder.settings.clifford_t
+    if counts_cnots and carry is not None and column.addend is not None:
         _full_adder(builder, carry, column.addend, column.target, top)
         return
     _spread(builder, column, carry)
@@ -186,10 +182,6 @@ def _carry_into(
     if carry is not None:
         _add_bits(builder, column._replace(target=top), None, ())
     _gather(builder, column, carry, () if sums else None)
-
-
-def _counts_cnots(builder: Builder, relative: bool) -> bool:
-    return not (relative or builder.settings.clifford_t)
 
 
 def _full_adder(builder: Builder, carry: Wire, addend: Wire, target: Wire, top: Wire) -> None:

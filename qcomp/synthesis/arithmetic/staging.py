@@ -102,7 +102,7 @@ def staged(builder: Builder, value: Expr, needed_bits: int | None = None) -> Ite
         return
     is_cut = needed_bits is not None and value.range.high is None
     low, high = (0, 2 ** (needed_bits or 0) - 1) if is_cut else bounds(value)
-    width = signed_width(low, high) if low < 0 else high.bit_length()
+    width = signed_width(low, high) if low < 0 else max(high, 1).bit_length()
     if low >= 0 or (needed_bits is not None and needed_bits <= width):
         with held(builder, value, min(width, needed_bits or width)) as word:
             yield read(word)

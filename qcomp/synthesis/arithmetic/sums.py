@@ -163,9 +163,10 @@ def _rows(terms: Polynomial, controls: Wires, width: int) -> Iterator[_Row]:
             if len(words) == 1:
                 yield from _apart_from_controls(_Row(words[0], place, sign, controls))
                 continue
+            is_square = words[0] == words[1]
             for shift, wire in enumerate(words[0][: width - place]):
                 both = tuple(dict.fromkeys((*controls, wire)))
-                if words[0] != words[1]:
+                if not is_square:
                     yield from _apart_from_controls(_Row(words[1], place + shift, sign, both))
                     continue
                 # A square has each product of two bits twice.
@@ -176,8 +177,11 @@ def _rows(terms: Polynomial, controls: Wires, width: int) -> Iterator[_Row]:
 
 def _apart_from_controls(row: _Row) -> Iterator[_Row]:
     """An adder changes its addend for a while, so a wire that is a control too is added alone."""
-    place = row.place
-    for _, wires in groupby(row.word, lambda wire: wire if wire in row.controls else -1):
-        word = tuple(wires)
-        yield row._replace(word=word, place=place)
-        place += len(word)
+    start = 0
+    for cut in sorted(row.word.index(wire) for wire in row.controls if wire in row.word):
+        if start < cut:
+            yield row._replace(word=row.word[start:cut], place=row.place + start)
+        yield row._replace(word=row.word[cut : cut + 1], place=row.place + cut)
+        start = cut + 1
+    if start < len(row.word):
+        yield row._replace(word=row.word[start:], place=row.place + start)

@@ -53,6 +53,12 @@ def check_power(modulus, base, bits, clean=None, control_count=0, start=None, **
     return check(task, meaning, clean=width + 2 if clean is None else clean, **options)
 
 
+def check_sparsely(built, starts, ends):
+    layout, phase = tuple(range(built.width + built.scratch)), built.fragment.total_phase
+    program, _ = as_program(Circuit(built.rows, len(layout), layout, layout, global_phase=phase))
+    assert_same_state(evolve_sparse(program, dict.fromkeys(starts, 1)), dict.fromkeys(ends, 1))
+
+
 def check_product(construction, modulus, multipliers, clean, **options):
     width = modulus.bit_length()
     target, source, window = registers(width, width, len(multipliers).bit_length() - 1)
@@ -203,13 +209,17 @@ def test_wide_powers_on_the_sparse_simulator(modulus, base, bits, clean):
     width = modulus.bit_length()
     target, x = registers(width, bits)
     built = build(MultiplyByPower(target, base, read(x), modulus), clean=clean)
-    layout = tuple(range(built.width + built.scratch))
-    circuit = Circuit(
-        built.rows, len(layout), layout, layout, global_phase=built.fragment.total_phase
-    )
     starts = [(modulus - 1, 2**bits - 1), (modulus // 3, 5)]
-    end = evolve_sparse(as_program(circuit)[0], {y | k << width: 1 for y, k in starts})
-    assert_same_state(end, {y * pow(base, k, modulus) % modulus | k << width: 1 for y, k in starts})
+    ends = [(y * pow(base, k, modulus) % modulus, k) for y, k in starts]
+    check_sparsely(built, *([y | k << width for y, k in pairs] for pairs in (starts, ends)))
+
+
+@pytest.mark.parametrize("is_control", [False, True])
+def test_a_multiplier_with_long_quotients_is_split(is_control):
+    target, bit = registers(12, 1)
+    task = MultiplyByBits(target, bit, (3,), 4087, is_control=is_control)
+    built = build(task, windows.in_two_steps, clean=14)
+    check_sparsely(built, [3000 | 1 << 12], [9000 % 4087 | 1 << 12])
 
 
 @pytest.mark.parametrize("modulus", [21, 55, 221, 799, 4087])
