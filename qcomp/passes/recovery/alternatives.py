@@ -2,6 +2,7 @@
 
 from qcomp.ir.circuit import Circuit
 from qcomp.passes.recovery.ladders import with_ladders
+from qcomp.passes.recovery.swaps import with_swaps
 from qcomp.settings import Settings
 
 
@@ -10,6 +11,7 @@ def recovered(circuit: Circuit, settings: Settings) -> list[Circuit]:
 
     The circuit itself is the last of them, unless another is all but sure to beat it.
     """
+    circuit = with_swaps(circuit)
     rebuilt = with_ladders(circuit, settings)
     if rebuilt is None:
         return [circuit]

@@ -1,6 +1,7 @@
 """Chooses how to build a ladder on the device."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from qcomp.settings import Settings
 from qcomp.synthesis.builder import Builder
@@ -14,6 +15,8 @@ from qcomp.synthesis.phases.ladder import (
 from qcomp.synthesis.phases.regions import regions
 from qcomp.synthesis.phases.walks import Prices, Schedule
 
+Plans: TypeAlias = dict[tuple[int, ...], Plan | None]
+
 _ENTANGLERS = {"cx", "cz", "ecr", "rzz", "rxx", "ryy", "iswap"}
 _PATHS_BY_LEVEL = (1, 1, 4, 64)
 _MOST_PAIRS_TO_SEARCH = 200
@@ -24,15 +27,23 @@ def has_zz_on_all_pairs(settings: Settings) -> bool:
     return not settings.needs_routing and bool({"rzz", "rxx", "ryy"} & set(settings.basis or ()))
 
 
-def write_ladder(builder: Builder, ladder: Ladder, inverted: bool = False) -> None:
-    """The inverse is the exact mirror image: it starts on the device where the ladder ends."""
-    plan = _fitted_plan(builder.settings, ladder.reach)
+def write_ladder(
+    builder: Builder, ladder: Ladder, inverted: bool = False, plans: Plans | None = None
+) -> None:
+    """The inverse is the exact mirror image: it starts on the device where the ladder ends.
+
+    A caller with many ladders can pass the same `plans`, so that each shape is searched once.
+    """
+    plans, reach = {} if plans is None else plans, tuple(ladder.reach)
+    if reach not in plans:
+        plans[reach] = _fitted_plan(builder.settings, reach)
+    plan = plans[reach]
     with builder.block(inverted=inverted) as fragment:
         if has_zz_on_all_pairs(builder.settings):
             fragment.routing_overhead = 0.5
             write_pair_by_pair(builder, ladder)
             return
-        ends = write_by_plan(builder, ladder, plan or all_pairs_plan(ladder.reach))
+        ends = write_by_plan(builder, ladder, plan or all_pairs_plan(reach))
     if plan is not None:
         fragment.routing_overhead = 1
         places = dict(zip(ladder.wires, plan.places, strict=True))

@@ -1,6 +1,7 @@
 """Any unitary matrix."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -94,7 +95,8 @@ def _factors(tensor: Matrix, sides: list[list[int]]) -> tuple[Matrix, Matrix] | 
     arranged = tensor.transpose(axes)
     peak = np.unravel_index(np.argmax(np.abs(tensor.ravel()[: 2**width])), tensor.shape)
     index, split = tuple(peak[axis] for axis in axes), 2 * len(sides[0])
-    first, second = arranged[(..., *index[split:])], arranged[index[:split]]
+    through_first: tuple[Any, ...] = (..., *index[split:])
+    first, second = arranged[through_first], arranged[index[:split]]
     scale = np.linalg.norm(first) / math.sqrt(sizes[0])
     # The norms rule most splits out, before any work on the whole matrix.
     if abs(scale * np.linalg.norm(second) / math.sqrt(sizes[1]) / abs(tensor[peak]) - 1) > 1e-9:

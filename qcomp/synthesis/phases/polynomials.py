@@ -104,7 +104,7 @@ def _arithmetic(part: Apply, values: dict[Expr, Polynomial], bits: dict[Expr, _B
         case "popcount" if first in bits:
             return _sum((1, digit) for digit in bits[first])
         case "select" if first in bits:
-            holds = reduce(_or, bits[first], {})
+            holds = reduce(_or, bits[first], Polynomial())
             difference = _sum([(1, operands[1]), (-1, operands[2])])
             return _sum([(1, _product(holds, difference)), (1, operands[2])])
     raise NoPolynomial
