@@ -135,6 +135,13 @@ class Builder:
         """A gate without arguments, by its code."""
         self.fragment.items.append((code, a, b, c, 0.0, 0.0, 0.0, ALWAYS))
 
+    def flip(self, controls: Sequence[int], target: int) -> None:
+        """NOT under one control or none."""
+        if controls:
+            self.cx(controls[0], target)
+        else:
+            self.x(target)
+
     def x(self, wire: int) -> None:
         self.add(gates.X, wire)
 

@@ -18,7 +18,9 @@ _MOST_CLAUSES = 1000
 _LONGEST_CLAUSE = 24
 
 
-def factored(builder: Builder, graph: Graph, roots: Sequence[Literal]) -> list[Literal]:
+def factored(
+    builder: Builder, graph: Graph, roots: Sequence[Literal], only_flat: bool = False
+) -> list[Literal]:
     """The same functions."""
     new, inner = {node: 2 * node for node in (0, *graph.wires)}, graph.inner_ands(roots)
     for node in graph.cone(roots):
@@ -29,11 +31,11 @@ def factored(builder: Builder, graph: Graph, roots: Sequence[Literal]) -> list[L
             new[node] = graph.all_of(operands)
             is_nested = any(graph.kinds[operand >> 1] is Kind.AND for operand in operands)
             if is_nested and node not in inner and graph.is_and(new[node]):
-                new[node] = _factored_and(builder, graph, new[node])
+                new[node] = _factored_and(builder, graph, new[node], only_flat)
     return [new[root >> 1] ^ root & 1 for root in roots]
 
 
-def _factored_and(builder: Builder, graph: Graph, whole: Literal) -> Literal:
+def _factored_and(builder: Builder, graph: Graph, whole: Literal, only_flat: bool) -> Literal:
     """The AND fails where one of some cubes holds: one for each clause."""
     failures = [graph.conjuncts(part ^ 1) for part in graph.conjuncts(whole)]
     nodes = sorted({literal >> 1 for cube in failures for literal in cube})
@@ -48,7 +50,16 @@ def _factored_and(builder: Builder, graph: Graph, whole: Literal) -> Literal:
     if 0 in masks:
         return FALSE
     tables = _literal_tables(graph, nodes, len(masks)) if _ROUNDS[builder.settings.level] else None
-    return _in_graph(graph, _cheapest(builder, masks, tables, len(nodes)), nodes) ^ 1
+    covers = [leads(masks)]
+    if tables:
+        cover, random = Cover(masks, tables), Random(0)
+        covers = [cover.improved(random) for _ in range(_ROUNDS[builder.settings.level])]
+    if not covers[0]:
+        return TRUE
+    covers.sort(key=lambda led: sum(map(int.bit_count, led)))
+    if only_flat:
+        return _in_graph(graph, formulas.flat(covers[0], tables), nodes) ^ 1
+    return _in_graph(graph, _cheapest(builder, covers, tables, len(nodes)), nodes) ^ 1
 
 
 def _literal_tables(graph: Graph, nodes: list[int], clause_count: int) -> list[int] | None:
@@ -61,7 +72,9 @@ def _literal_tables(graph: Graph, nodes: list[int], clause_count: int) -> list[i
     return [table for node in nodes for table in (tables[node], tables[node] ^ full)]
 
 
-def _cheapest(builder: Builder, masks: list[int], tables: list[int] | None, width: int) -> Formula:
+def _cheapest(
+    builder: Builder, covers: list[dict[int, int]], tables: list[int] | None, width: int
+) -> Formula:
     # On a device each scratch wire must be brought to the variables, and then moved out of the way.
     wire_price = (builder.workshop.routing_overhead - 1) * width / 3
 
@@ -70,16 +83,9 @@ def _cheapest(builder: Builder, masks: list[int], tables: list[int] | None, widt
         recomputed = max(0, 1 - (builder.clean + 1) / (wires + 1))
         return formulas.cnots(formula) * (1 + 2 * recomputed) + wire_price * wires
 
-    covers = [leads(masks)]
-    if tables:
-        cover, random = Cover(masks, tables), Random(0)
-        covers = [cover.improved(random) for _ in range(_ROUNDS[builder.settings.level])]
-    if not covers[0]:
-        return []
     found = [formulas.nested(led, tables) for led in covers]
     if wire_price or formulas.wires(min(found, key=cost)) > builder.clean:
-        shortest = sorted(covers, key=lambda led: sum(map(int.bit_count, led)))
-        found += [formulas.flat(led, tables) for led in shortest[: len(covers) // 2 or 1]]
+        found += [formulas.flat(led, tables) for led in covers[: len(covers) // 2 or 1]]
     return min(found, key=cost)
 
 

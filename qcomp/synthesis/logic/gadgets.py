@@ -60,7 +60,7 @@ def xor_sum(
         controls = tuple(wires[literal >> 1] for literal in product)
         with builder.flipped(negated_wires(product, wires)):
             if len(product) < 2:
-                builder.add(gates.CX if product else gates.X, *controls, target)
+                builder.flip(controls, target)
             else:
                 builder.build(MultiX(controls, target, relative=True), zeros)
 
@@ -99,7 +99,7 @@ def _turned(builder: Builder, where: int, target: int) -> Iterator[None]:
 def _query(builder: Builder, query: Product, where: int, wires: Wiring, target: int) -> None:
     if where:
         with _turned(builder, where, target):
-            builder.add(gates.CX if query else gates.X, *(wires[q >> 1] for q in query), target)
+            builder.flip([wires[literal >> 1] for literal in query], target)
             if query and query[0] & 1:
                 builder.x(target)
 
@@ -115,8 +115,8 @@ def _frame(builder: Builder, frame: Frame, wires: Wiring, target: int) -> None:
             _inner_frame(builder, group, where, singles, wires, target)
             for single in dict.fromkeys((second & ~1,) for _, second in group):
                 _query(builder, single, singles.pop(single), wires, target)
-        for single, where in singles.items():
-            _query(builder, single, where, wires, target)
+        for query, where in singles.items():
+            _query(builder, query, where, wires, target)
 
 
 def _inner_frame(

@@ -4,6 +4,7 @@ from qcomp.synthesis import tasks
 from qcomp.synthesis.builder import Catalogue
 from qcomp.synthesis.logic import (
     controlled,
+    counting,
     gradients,
     many_controls,
     oracles,
@@ -34,7 +35,7 @@ CONSTRUCTIONS: Catalogue = {
         oracles.by_graph,
         oracles.by_graph_of_table,
         oracles.by_bulky_graph,
-        parts.by_counting,
+        counting.by_counting,
         parts.by_halves,
         oracles.by_cubes,
         oracles.by_table,
@@ -45,7 +46,7 @@ CONSTRUCTIONS: Catalogue = {
         oracles.by_graph,
         oracles.by_graph_of_table,
         oracles.by_bulky_graph,
-        parts.by_counting,
+        counting.by_counting,
         parts.by_halves,
         oracles.by_cubes,
         oracles.by_diagonal,

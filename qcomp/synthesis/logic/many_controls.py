@@ -16,8 +16,10 @@ _WIDEST_PEELING = 7
 def small_x(builder: Builder, task: MultiX) -> None:
     if len(task.controls) > 2:
         raise Unsuitable
-    toffoli = gates.RCCX if task.relative else gates.CCX
-    builder.add((gates.X, gates.CX, toffoli)[len(task.controls)], *task.controls, task.target)
+    if len(task.controls) == 2:
+        builder.toffoli(task.controls[0], task.controls[1], task.target, task.relative)
+    else:
+        builder.flip(task.controls, task.target)
     builder.is_best = True
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _WIDEST_RESYNTHESIS = 12
 _QUICK_GRAPH_NODES = 6000
 _QUADRATIC = frozenset(("mul", "pow", "powmod", "floordiv", "mod"))
 _FEWEST_CUBES_REFUSED = 256
+_MOST_TERMS = 4096
 _LARGEST_TABLE_AS_A_GRAPH = 64
 
 
@@ -102,14 +104,14 @@ def by_cubes(builder: Builder, task: Oracle) -> None:
     width = len(qubits_read(_value(task)))
     if builder.cannot_win(12 * width):
         raise Unsuitable
-    if width <= _WIDEST_RESYNTHESIS:
-        wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
-        terms = list(xor_cubes(wires, values.tolist()))
+    if width <= limits.TRUTH_TABLE_WIDTH and not builder.cannot_win(2**width / 32):
+        wires, values = _tabulated(task, limits.TRUTH_TABLE_WIDTH)
+        terms = list(islice(xor_cubes(wires, values.tolist()), _MOST_TERMS + 1))
     elif builder.has_a_rival and builder.clean > width:
         raise Unsuitable
     else:
         terms = _cubes_by_structure(task)
-    if builder.cannot_win(6 * sum(len(cube) - 2 for cube, _ in terms)):
+    if len(terms) > _MOST_TERMS or builder.cannot_win(6 * sum(len(cube) - 2 for cube, _ in terms)):
         raise Unsuitable
     _write_cubes(builder, task, terms)
 

@@ -21,7 +21,7 @@ def shaped(
     for node in graph.cone(roots):
         parts: list[Literal] = []
         for operand in sorted(graph.operands[node], key=lambda part: part >> 1 not in merged):
-            parts += factors.pop(operand >> 1, None) or [literals[operand >> 1] ^ operand & 1]
+            parts += factors.pop(operand >> 1, []) or [literals[operand >> 1] ^ operand & 1]
         if node in graph.wires:
             literals[node] = new.input(graph.wires[node])
         elif node in merged:

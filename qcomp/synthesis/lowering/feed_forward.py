@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
+from typing import Any
 
 from qcomp.ir import effects, gates, nodes
 from qcomp.ir.expressions import (
@@ -133,7 +134,8 @@ def _latched(site: Site, graph: Graph, root: Literal, node: nodes.If, scope: Sco
 
 def _with_value(node: nodes.Node, value: Expr) -> nodes.Node:
     (own,) = effects.expressions(node)
-    return replace(node, **{name: value for name, field in vars(node).items() if field is own})
+    change: dict[str, Any] = {name: value for name, field in vars(node).items() if field is own}
+    return replace(node, **change)
 
 
 def _in_case(cube: Cube, node: nodes.Node, scope: Scope) -> Parts:

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from qcomp.ir.expressions import apply, read
-from qcomp.synthesis.logic import oracles
+from qcomp.synthesis.logic import counting, oracles
 from qcomp.synthesis.task import ShortOfScratch
 from qcomp.synthesis.tasks import MarkWhere, XorValue
 from tests.synthesis.harness import build
@@ -62,6 +62,17 @@ def test_wide_formulas_near_their_solutions(width, clean, settings):
         inputs.append(parent ^ 1 << random.randrange(width))
     options = {"clean": clean, "settings": SETTINGS[settings], "inputs": inputs}
     check_mark(MarkWhere(formula(clauses)), lambda index: not unmet(clauses, index), **options)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_counting_needs_logarithmic_scratch(seed):
+    clauses = random_clauses(Random(seed), 7, 14)
+    failures = apply("any", *(apply("not", clause) for clause in formula(clauses).operands))
+    how = {"clean": 5, "settings": replace(SETTINGS["plain"], level=1)}
+    task = MarkWhere(formula(clauses), (0,))
+    check_mark(task, lambda index: not unmet(clauses, index), counting.by_counting, **how)
+    task = XorValue((7,), failures, relative=True)
+    check_xor(task, lambda index: unmet(clauses, index) > 0, counting.by_counting, **how)
 
 
 def test_formulas_that_always_or_never_hold():

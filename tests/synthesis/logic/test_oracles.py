@@ -122,21 +122,6 @@ def test_lists_by_halves(name, combine, clean, dirty):
         check_xor(XorValue((5, 6), value, (), relative), function, parts.by_halves, **options)
 
 
-@pytest.mark.parametrize(("name", "combine"), [("all", all), ("any", any)])
-def test_lists_by_counting(name, combine):
-    pairs = [(a, b) for a in range(4) for b in range(a)] + [(0, 3)]
-    value = apply(
-        name, *(apply("lt" if name == "any" else "le", read([a]), read([b])) for a, b in pairs)
-    )
-
-    def function(index):
-        differences = ((index >> b & 1) - (index >> a & 1) for a, b in pairs)
-        return combine(d > 0 if name == "any" else d >= 0 for d in differences)
-
-    check_mark(MarkWhere(value, (4,)), function, parts.by_counting, clean=4)
-    check_xor(XorValue((4,), value), function, parts.by_counting, clean=5)
-
-
 @pytest.mark.parametrize("controls", [(), (3,)])
 def test_modular_powers(controls):
     value = apply("powmod", 2, read(range(3)), 5)

@@ -55,7 +55,11 @@ def test_a_body_of_several_gates_gathers_its_controls_once():
 
 
 def test_any_condition_fits_with_no_scratch():
-    text = "qubit[3] c; qubit t\nh c\nif c % 3 == 1 { h t; s t } else { ry(0.4) t }\nh c, t\nmeasure c, t"
+    text = """qubit[3] c; qubit t
+    h c
+    if c % 3 == 1 { h t; s t } else { ry(0.4) t }
+    h c, t
+    measure c, t"""
     assert checked(text, max_ancillas=0).width == 4
 
 
@@ -142,7 +146,11 @@ def test_a_condition_with_too_many_cases_is_worked_out_on_one_spare_qubit():
 
 def test_many_bits_in_an_expression_are_copied_to_scratch():
     checked(
-        "qubit[6] q; qubit[3] t; bit[6] m\nh q[1], q[4]; x q[0]\nmeasure q -> m\nt ^= m % 7\nmeasure t"
+        """qubit[6] q; qubit[3] t; bit[6] m
+    h q[1], q[4]; x q[0]
+    measure q -> m
+    t ^= m % 7
+    measure t"""
     )
 
 
