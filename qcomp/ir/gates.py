@@ -245,4 +245,3 @@ _define(RCCX, "rccx", _relative_toffoli, "Toffoli up to relative phases; its own
 # fmt: on
 
 GATES_BY_CODE: dict[int, GateKind] = {kind.code: kind for kind in GATES.values()}
-_steps = parse_steps
