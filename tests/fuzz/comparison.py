@@ -9,14 +9,19 @@ import numpy as np
 
 import qcomp
 from tests.fuzz import machine
-from tests.fuzz.emitted import Emitted
+from tests.fuzz.emitted import WIDEST_DENSE_INPUT, Emitted
 from tests.fuzz.interpreter import Interpreter
-from tests.fuzz.programs import INPUTS, MODULAR, Generator
+from tests.fuzz.places import MODULAR
+from tests.fuzz.programs import INPUTS, Generator
 from tests.fuzz.syntax import Statement, written
+from tests.fuzz.wide_programs import WideGenerator
 
 _ENTANGLERS = ["cx", "cx", "cz", "cz", "ecr", "iswap", "rzz", "rxx"]
 _ONE_QUBIT_SETS = ["u", "rz,sx,x", "rz,sx", "rx,rz", "ry,rz", "p,h", "prx", "gpi,gpi2", "rx,ry"]
 _DOES_NOT_FIT = re.compile(r"needs [\d,]+ (connected )?qubits")
+_SHARE_OF_WIDE = 0.05
+_SPARSE_TERMS = 5
+_WIDE_RING = {"qubits": 40, "edges": [[i, (i + 1) % 40] for i in range(40)], "basis": ["cx", "u"]}
 
 CHECKED, UNFIT, TOO_LARGE = "compiled and checked", "too wide for its device", "too large to check"
 
@@ -35,7 +40,7 @@ class Case:
 
 def case_of(seed):
     random = Random(seed)
-    generator = Generator(random)
+    generator = (WideGenerator if random.random() < _SHARE_OF_WIDE else Generator)(random)
     statements = tuple(generator.program())
     width = sum(int(s.parts[0]) for s in statements if s.kind == "qubit")
     return Case(statements, generator.modulus, _options(random, width), random.random() < 0.3)
@@ -44,6 +49,9 @@ def case_of(seed):
 def _options(random, width):
     options = {"level": random.choice([0, 1, 2, 2, 2, 3]), "seed": random.randrange(9)}
     options["tolerance"] = random.choice([0, 1e-9])
+    if width > WIDEST_DENSE_INPUT:
+        options["max_ancillas"] = random.choice([None, None, 2, 8, 16])
+        return options | ({"target": _WIDE_RING} if random.random() < 0.1 else {})
     if random.random() < 0.1:
         options["dynamic"] = True
     basis = [random.choice(_ENTANGLERS), *random.choice(_ONE_QUBIT_SETS).split(",")]
@@ -115,9 +123,12 @@ def _assert_close(found, expected, tolerance, subject):
 
 def _check_unitary(emitted, meaning, case):
     size = 2**meaning.top_width
-    state = np.random.default_rng(size).normal(size=(size, 2)) @ [1, 1j]
-    if case.modulus:
-        state[np.arange(size) >> meaning.registers[MODULAR][0] >= case.modulus] = 0
+    allowed = case.modulus << meaning.registers[MODULAR][0] if case.modulus else size
+    draw = np.random.default_rng(len(emitted.operations))
+    is_dense = meaning.top_width <= WIDEST_DENSE_INPUT
+    terms = np.arange(allowed) if is_dense else draw.integers(allowed, size=_SPARSE_TERMS)
+    state = np.zeros(size, dtype=complex)
+    state[terms] = draw.normal(size=(len(terms), 2)) @ [1, 1j]
     state /= np.linalg.norm(state)
     expected = meaning.final_state(state)
     finals = emitted.final_state(state, meaning.registers)

@@ -10,6 +10,7 @@ import numpy as np
 from tests.fuzz import machine, matrices
 
 WIDEST = 13
+WIDEST_DENSE_INPUT = 9
 MOST_WORK = 6 * 10**6
 """Amplitudes times operations."""
 
@@ -60,6 +61,8 @@ class Emitted:
             [wire for name in registers for wire in self.header[layout][name]]
             for layout in ("initial_layout", "final_layout")
         )
+        if len(start) > WIDEST_DENSE_INPUT:
+            return [self._final_sparse_state(state, start, end)]
         places = self._places(start + end)
         padded = np.zeros(2 ** len(places), dtype=complex)
         padded[_spread([places[wire] for wire in start])] = state
@@ -77,6 +80,21 @@ class Emitted:
         branches = machine.run(_steps(operations, places), [(0, start)])
         arrays = [self._arrays[self.header["results"][name]] for name in results]
         return machine.distribution(branches, arrays, [(places[w], b) for w, b in last_measured])
+
+    def _final_sparse_state(self, state, start, end):
+        terms = {
+            _moved(i, range(len(start)), start): state[i] for i in np.flatnonzero(state).tolist()
+        }
+        work = 0
+        for matrix, wires in _fused(self.operations):
+            terms = machine.applied_to_terms(matrix, wires, terms)
+            if (work := work + len(terms)) > MOST_WORK // 20:
+                raise machine.TooLarge
+        final, others = np.zeros_like(state), ~sum(1 << wire for wire in end)
+        for index, amplitude in terms.items():
+            if not index & others:
+                final[_moved(index, end, range(len(end)))] = amplitude
+        return final
 
     def _places(self, also):
         wires = sorted({*also, *(wire for op in self.operations for wire in op.wires)})
@@ -120,9 +138,12 @@ class Emitted:
         return self._names[text]
 
 
+def _moved(index, old_places, new_places):
+    return sum((index >> old & 1) << new for old, new in zip(old_places, new_places, strict=True))
+
+
 def _spread(places):
-    values = np.arange(2 ** len(places))
-    return sum((values >> i & 1) << place for i, place in enumerate(places))
+    return _moved(np.arange(2 ** len(places)), range(len(places)), places)
 
 
 def _without_final_measurements(operations):
@@ -140,24 +161,36 @@ def _without_final_measurements(operations):
     return kept[::-1], final
 
 
-def _steps(operations, places):
-    """Runs of one-qubit gates are multiplied out first, for speed."""
-    steps, pending, known = [], {}, {}
-    for name, wires, arguments, tests in operations:
-        qubits = [places[wire] for wire in wires]
-        if name in matrices.GATES and (name, arguments) not in known:
+def _fused(operations):
+    """Each matrix with its wires, with runs of one-qubit gates multiplied out for speed.
+
+    Whatever is no plain gate comes as itself, in place of a matrix.
+    """
+    pending, known = {}, {}
+    for operation in operations:
+        name, wires, arguments, tests = operation
+        is_plain = name in matrices.GATES and not tests
+        if is_plain and (name, arguments) not in known:
             known[name, arguments] = matrices.GATES[name](*arguments)
-        matrix = known.get((name, arguments))
-        if matrix is not None and len(qubits) == 1 and not tests:
-            pending[qubits[0]] = matrix @ pending.get(qubits[0], matrices.ONE)
+        if is_plain and len(wires) == 1:
+            pending[wires] = known[name, arguments] @ pending.get(wires, matrices.ONE)
             continue
-        steps += [machine.gate(pending.pop(q), [q]) for q in qubits if q in pending]
-        if matrix is None:
-            step = {"measure": machine.measure, "reset": machine.reset}[name](*qubits, *arguments)
+        yield from ((pending.pop((wire,)), (wire,)) for wire in wires if (wire,) in pending)
+        yield known[name, arguments] if is_plain else operation, wires
+    yield from ((matrix, wires) for wires, matrix in pending.items())
+
+
+def _steps(operations, places):
+    for action, wires in _fused(operations):
+        qubits = [places[wire] for wire in wires]
+        if not isinstance(action, Operation):
+            yield machine.gate(action, qubits)
+        elif action.name in matrices.GATES:
+            matrix = matrices.GATES[action.name](*action.arguments)
+            yield _under(action.tests, machine.gate(matrix, qubits))
         else:
-            step = machine.gate(matrix, qubits)
-        steps.append(_under(tests, step) if tests else step)
-    return steps + [machine.gate(matrix, [qubit]) for qubit, matrix in pending.items()]
+            step = {"measure": machine.measure, "reset": machine.reset}[action.name]
+            yield _under(action.tests, step(*qubits, *action.arguments))
 
 
 def _under(tests, step):

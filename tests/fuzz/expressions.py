@@ -4,7 +4,7 @@ Brackets are written only where precedence needs them, so both languages' parser
 """
 
 import re
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 CONDITIONAL, OR, AND, NOT, COMPARISON, BIT_OR, XOR, BIT_AND, SHIFT, SUM, PRODUCT = range(11)
 FACTOR, POWER, JOIN, ATOM = range(11, 15)
@@ -108,11 +108,14 @@ _REALS = [
     (ATOM, "sqrt(abs(<i0>))"),
     *((ATOM, f"{name}(<i0>)") for name in ("sin", "cos", "atan")),
 ]
-_FORMS = {"i": _INTEGERS + _CONDITIONS[:-3], "c": _CONDITIONS, "f": _REALS}
+_NEEDS_TRUTH_TABLE = re.compile(r"<f|gcd|bit_length|(//|%|\*\*) (\(|<i)|pow\(<i")
 _HOLE = re.compile(r"<([icfrkn])(\d*)(a?)>")
 
 
 class Expressions:
+    forms: ClassVar = {"i": _INTEGERS + _CONDITIONS[:-3], "c": _CONDITIONS, "f": _REALS}
+    positives = (1, 2, 3, 3, 4, 5, 6, 7, 11)
+
     def __init__(self, random, register, constants=(), has_f=False):
         """`register` gives the text of a random register; `constants` name small integers."""
         self._random, self._register, self._constants = random, register, constants
@@ -124,14 +127,14 @@ class Expressions:
     def _make(self, kind, depth):
         random = self._random
         if kind == "n":
-            return Text(str(random.choice([1, 2, 3, 3, 4, 5, 6, 7, 11])), ATOM)
+            return Text(str(random.choice(self.positives)), ATOM)
         if kind == "k":
             text = str(random.choice([*range(-3, 9), "true", "0b101", "0x3", *self._constants * 4]))
             return Text(text, FACTOR if text.startswith("-") else ATOM)
         if kind == "r" or (depth <= 0 and kind != "f"):
             text = self._register()
             return Text(text, JOIN if "++" in text else ATOM)
-        level, form = random.choice(_FORMS[kind] if depth > 0 else _REALS[:4])
+        level, form = random.choice(self.forms[kind] if depth > 0 else _REALS[:4])
         if form.startswith("f(") and not self._has_f:
             return self._make(kind, depth)
         repeated = self._make("i", depth - 1) if "a>" in form else None
@@ -141,3 +144,18 @@ class Expressions:
             return f"({inner.text})" if inner.level < int(hole[2] or JOIN) else inner.text
 
         return Text(_HOLE.sub(filled, form), level)
+
+
+class WordExpressions(Expressions):
+    """Those with circuits of polynomial size."""
+
+    forms: ClassVar = {
+        **{
+            kind: [
+                form for form in Expressions.forms[kind] if not _NEEDS_TRUTH_TABLE.search(form[1])
+            ]
+            for kind in "ic"
+        },
+        "f": _REALS[:4],
+    }
+    positives = (2, 3, 5, 8, 10, 13, 21, 31)

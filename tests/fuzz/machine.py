@@ -32,6 +32,22 @@ def applied(matrix, qubits, state):
     return result
 
 
+def applied_to_terms(matrix, qubits, terms):
+    """The same for a state that is a dict of its few amplitudes."""
+    patterns = [0]
+    for qubit in qubits:
+        patterns += [pattern | 1 << qubit for pattern in patterns]
+    columns = {
+        old: [(old ^ new, entry) for new, entry in zip(patterns, column, strict=True) if entry]
+        for old, column in zip(patterns, matrix.T.tolist(), strict=True)
+    }
+    result = defaultdict(complex)
+    for index, amplitude in terms.items():
+        for flips, entry in columns[index & patterns[-1]]:
+            result[index ^ flips] += entry * amplitude
+    return {index: amplitude for index, amplitude in result.items() if abs(amplitude) > 1e-10}
+
+
 def gate(matrix, qubits):
     return lambda bits, state: [(bits, applied(matrix, qubits, state))]
 

@@ -8,6 +8,7 @@ from random import Random
 import qcomp
 from qcomp.frontend.sources import decode_source
 from qcomp.program import read_program
+from tests.fuzz.misuse import misused
 from tests.fuzz.programs import Generator
 from tests.fuzz.syntax import written
 
@@ -17,6 +18,7 @@ _ROOT = Path(__file__).parents[2]
 _TOKEN = re.compile(rb"\w+|\s+|.", re.DOTALL)
 _LONGEST_SEED = 2500
 _GENERATED_SEEDS = 100
+_SHARE_OF_MISUSE = 0.1
 # fmt: off
 _PIECES = [piece.encode() for piece in (
     *"()[]{},;:=+-*/%^&|~<>!#\"'.@$\\\n\r\t\0", "**", "++", "->", "//", "/*", "[::-1]", "[]", "()",
@@ -42,6 +44,8 @@ def seeds(suffix):
 def mutant_of(seed):
     """A file's suffix and its bytes."""
     random = Random(seed)
+    if random.random() < _SHARE_OF_MISUSE:
+        return ".qprog", misused(random).encode()
     suffix = random.choice([".qprog", ".qasm"])
     data = random.choice(seeds(suffix))
     for _ in range(random.choice([1, 1, 1, 2, 3, 6])):

@@ -1,15 +1,14 @@
 """Random valid programs that use every statement of the language."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from tests.fuzz.expressions import Expressions
-from tests.fuzz.syntax import Statement, joined
+from tests.fuzz.places import MODULAR, NoRoom, Place, held, operand_text
+from tests.fuzz.syntax import Statement, declaration, gate_statement, update, within
 
-MODULAR = "w"
-"""This register stays below the program's modulus, so only modular statements change it."""
 INPUTS = {"theta": 0.7}
 
 # fmt: off
@@ -27,33 +26,12 @@ _ANGLES = ["pi", "pi / 2", "-pi / 4", "3 * pi / 2", "2 * pi", "0", "0.3", "-1.1"
 _MOST_SCRATCH = 3
 
 
-@dataclass(frozen=True)
-class Place:
-    """What a statement may use."""
-
-    qubits: dict
-    """The width of each register in scope."""
-    bits: dict
-    frozen: frozenset = frozenset()
-    """The (name, index) pairs that must keep their values."""
-    constants: tuple = ()
-    may_measure: bool = False
-    scratch: int = 0
-    depth: int = 2
-
-    def wires(self, excluded=()):
-        pairs = ((name, i) for name, width in self.qubits.items() for i in range(width))
-        return [pair for pair in pairs if pair not in excluded]
-
-    def inner(self, frozen=(), **changes):
-        return replace(self, frozen=self.frozen | set(frozen), depth=self.depth - 1, **changes)
-
-
-class NoRoom(Exception):
-    """Too few qubits are free for the statement that was drawn."""
-
-
 class Generator:
+    """Small programs, for which a whole state vector is cheap."""
+
+    widest_operand = 3
+    expressions = Expressions
+
     def __init__(self, random):
         self.random = random
         self.modulus = random.choice([None, None, None, 3, 4, 5, 7])
@@ -73,7 +51,7 @@ class Generator:
         place = Place(qubits, bits, frozen, ("K",), measures)
         statements = self._declarations()
         for kind, widths in (("qubit", qubits), ("bit", bits)):
-            statements += [_declaration(kind, width, name) for name, width in widths.items()]
+            statements += [declaration(kind, width, name) for name, width in widths.items()]
         if measures:
             statements += self._openings(place)
         statements += self._block(place, random.randint(1, 5))
@@ -93,10 +71,8 @@ class Generator:
         return statements + [self._gate() for _ in range(random.choice([0, 0, 1, 2]))]
 
     def _gate(self):
-        name, widths = (
-            self._name("g"),
-            [self.random.randint(1, 2) for _ in range(self.random.randint(1, 2))],
-        )
+        name = self._name("g")
+        widths = [self.random.randint(1, 2) for _ in range(self.random.randint(1, 2))]
         operands = dict(zip(("c", "d"), widths, strict=False))
         body = self._block(Place(operands, {}, constants=("k", "K"), depth=1, scratch=2), 2)
         if self.random.random() < 0.25:
@@ -108,35 +84,35 @@ class Generator:
     def _openings(self, place):
         for name, width in place.qubits.items():
             if name == MODULAR:
-                yield _update(name, "^=", str(self.random.randrange(self.modulus)))
+                yield update(name, "^=", str(self.random.randrange(self.modulus)))
             elif self.random.random() < 0.2:
-                yield _gate_statement("transform", "prepare", self._amplitudes(width), name)
+                yield gate_statement("transform", "prepare", self._amplitudes(width), name)
             elif self.random.random() < 0.8:
-                yield _gate_statement(
-                    "apply", *self.random.choice([("h", ""), ("ry", "1.1")]), name
-                )
+                yield gate_statement("apply", *self.random.choice([("h", ""), ("ry", "1.1")]), name)
         if place.bits:
             yield from self._measurement(replace(place, frozen=frozenset()))
 
     def _closing(self, place):
         names = [name for name in place.qubits if self.random.random() < 0.7] or ["a"]
         turns = [
-            _gate_statement("apply", "rx", "0.9", n) for n in names if self.random.random() < 0.6
+            gate_statement("apply", "rx", "0.9", n) for n in names if self.random.random() < 0.6
         ]
         operands = [self.random.choice([name, name, f"{name}[0]"]) for name in names]
         return turns + [Statement("measure", "measure {}", (operand,)) for operand in operands]
 
-    def _block(self, place, count=None):
+    def _rules(self, place):
         rules = [self._standard_gate] * 5 + [self._write] * 4 + [self._oracle] * 3
         rules += [self._transform] * 2 + [self._multiply, self._barrier]
-        rules += [self._call] * 2 * bool(self._gates) + [self._modular] * 3 * (
-            MODULAR in place.qubits
-        )
+        rules += [self._call] * 2 * bool(self._gates)
+        rules += [self._modular] * 3 * (MODULAR in place.qubits)
         rules += [self._measurement, self._reset] * place.may_measure
         if place.depth > 0:
             rules += [self._if] * 4 + [self._for, self._repeat, self._inverse, self._within]
             rules += [self._scratch] * 2 + [self._reflection]
-        statements = []
+        return rules
+
+    def _block(self, place, count=None):
+        rules, statements = self._rules(place), []
         for _ in range(count or self.random.randint(1, 2)):
             for _attempt in range(5):
                 try:
@@ -153,7 +129,7 @@ class Generator:
     def _pick(self, free, width=None):
         """Takes wires out of `free`: mostly a run within one register."""
         random = self.random
-        width = width or random.randint(1, 3)
+        width = width or random.randint(1, self.widest_operand)
         if not free:
             raise NoRoom
         start = random.randrange(len(free))
@@ -178,11 +154,13 @@ class Generator:
         def register():
             free = [] if bits_only else place.wires(excluded)
             if place.bits and (not free or self.random.random() < 0.15):
-                return _operand(self._pick([("m", i) for i in range(place.bits["m"])]), place.bits)
+                return operand_text(
+                    self._pick([("m", i) for i in range(place.bits["m"])]), place.bits
+                )
             read.update(picked := self._pick(free))
-            return _operand(picked, place.qubits)
+            return operand_text(picked, place.qubits)
 
-        maker = Expressions(self.random, register, place.constants, self.has_f)
+        maker = self.expressions(self.random, register, place.constants, self.has_f)
         return maker.text(kind, self.random.choice([0, 1, 1, 1, 2, 2])), read
 
     def _argument(self, place, kind):
@@ -206,9 +184,9 @@ class Generator:
         picks = [self._exactly(free, self.random.choice([1, width])) for _ in range(count)]
         if name in ("cx", "cry") and self.random.random() < 0.5:
             picks[0] = self._exactly(place.wires(picks[1]), 1)
-        operands = ", ".join(_operand(picked, place.qubits) for picked in picks)
+        operands = ", ".join(operand_text(picked, place.qubits) for picked in picks)
         arguments = ", ".join(self._argument(place, kind) for kind in kinds)
-        return [_gate_statement("apply", name, arguments, operands)]
+        return [gate_statement("apply", name, arguments, operands)]
 
     def _transform(self, place):
         random, picked = self.random, self._pick(place.wires(place.frozen))
@@ -227,7 +205,7 @@ class Generator:
             matrix = np.linalg.qr(draw.normal(size=(size, size, 2)) @ [1, 1j])[0]
             sparse = np.eye(size)[draw.permutation(size)] * draw.choice([1, -1, 1j], size)
             arguments = str(random.choice([matrix, sparse]).tolist())
-        return [_gate_statement("transform", name, arguments, _operand(picked, place.qubits))]
+        return [gate_statement("transform", name, arguments, operand_text(picked, place.qubits))]
 
     def _amplitudes(self, width):
         choices = self.random.choice([["0", "1"], ["0", "1", "-2", "0.5"], ["0", "1", "2j", "-1"]])
@@ -238,24 +216,26 @@ class Generator:
     def _reflection(self, place):
         """The one use of `prepare` on any state whose meaning the language fixes."""
         picked = self._pick(place.wires(place.frozen))
-        operand = _operand(picked, place.qubits)
-        prepare = _gate_statement("transform", "prepare", self._amplitudes(len(picked)), operand)
+        operand = operand_text(picked, place.qubits)
+        prepare = gate_statement("transform", "prepare", self._amplitudes(len(picked)), operand)
         undo = Statement("inverse", "inverse {}", (), ((prepare,),))
-        return [_within((undo,), (Statement("mark", "mark {}", (f"{operand} == 0",)),))]
+        return [within((undo,), (Statement("mark", "mark {}", (f"{operand} == 0",)),))]
 
     def _write(self, place):
         target = self._pick(place.wires(place.frozen))
         text = self._expression(place, "i", target)[0] if self.random.random() < 0.85 else "K - 7"
         return [
-            _update(
-                _operand(target, place.qubits), self.random.choice(["^=", "^=", "+=", "-="]), text
+            update(
+                operand_text(target, place.qubits),
+                self.random.choice(["^=", "^=", "+=", "-="]),
+                text,
             )
         ]
 
     def _multiply(self, place):
         target = self._pick(place.wires(place.frozen))
         factor = self._factor(place, target, 2 ** len(target))
-        return [_update(_operand(target, place.qubits), "*=", factor)]
+        return [update(operand_text(target, place.qubits), "*=", factor)]
 
     def _factor(self, place, target, modulus):
         base = self.random.choice([c for c in range(-3, 12) if math.gcd(c, modulus) == 1])
@@ -284,7 +264,9 @@ class Generator:
 
     def _call(self, place):
         (name, widths), free = self.random.choice(self._gates), place.wires(place.frozen)
-        operands = ", ".join(_operand(self._exactly(free, width), place.qubits) for width in widths)
+        operands = ", ".join(
+            operand_text(self._exactly(free, width), place.qubits) for width in widths
+        )
         argument = self.random.choice(["0", "3", *place.constants])
         return [Statement("call", "{}({}) {}", (name, argument, operands))]
 
@@ -297,14 +279,14 @@ class Generator:
             raise NoRoom
         bits = self._pick([("m", i) for i in range(place.bits["m"])], min(3, len(place.wires())))
         operands = (
-            _operand(self._exactly(place.wires(), len(bits)), place.qubits),
-            _operand(bits, place.bits),
+            operand_text(self._exactly(place.wires(), len(bits)), place.qubits),
+            operand_text(bits, place.bits),
         )
         return [Statement("measure", "measure {} -> {}", operands)]
 
     def _reset(self, place):
         picked = self._pick(place.wires(place.frozen), 1)
-        return [Statement("reset", "reset {}", (_operand(picked, place.qubits),))]
+        return [Statement("reset", "reset {}", (operand_text(picked, place.qubits),))]
 
     def _if(self, place):
         random = self.random
@@ -317,7 +299,7 @@ class Generator:
             for _ in range(random.choice([1, 1, 1, 2]))
         ]
         inner = place.inner(
-            _held(tests[0][1] | tests[-1][1]), may_measure=place.may_measure and bits_only
+            held(tests[0][1] | tests[-1][1]), may_measure=place.may_measure and bits_only
         )
         kind, form, arms = "if", "if {} {}", 1
         if len(tests) == 2:
@@ -346,63 +328,24 @@ class Generator:
 
     def _within(self, place):
         inner = place.inner(may_measure=False)
-        return [_within(self._block(inner, 1), self._block(inner))]
+        return [within(self._block(inner, 1), self._block(inner))]
 
     def _scratch(self, place):
         name, width = self._name("s"), self.random.randint(1, 2)
         if place.scratch + width > _MOST_SCRATCH:
             raise NoRoom
         text, read = self._expression(place, "i")
-        held = _held(read | {(name, i) for i in range(width)})
+        kept = held(read | {(name, i) for i in range(width)})
         inner = place.inner(
-            held,
+            kept,
             qubits=place.qubits | {name: width},
             scratch=place.scratch + width,
             may_measure=False,
         )
         body = self._block(inner)
         if self.random.random() < 0.5:
-            use = [_within((_update(name, self.random.choice(["^=", "+="]), text),), body)]
+            use = [within((update(name, self.random.choice(["^=", "+="]), text),), body)]
         else:
-            use = [_update(name, "+=", text), *body, _update(name, "-=", text)]
+            use = [update(name, "+=", text), *body, update(name, "-=", text)]
         declaration = Statement("scratch", "qubit[{}] {}", (str(width), name))
         return [Statement("choose", "if {} {}", ("true",), ((declaration, *use),))]
-
-
-def _held(read):
-    """The wires to freeze. The modular register is always frozen to others, so it has a mark."""
-    return read | ({(MODULAR, None)} if any(name == MODULAR for name, _ in read) else set())
-
-
-def _operand(wires, widths):
-    runs = []
-    for name, index in wires:
-        if runs and runs[-1][0] == name and runs[-1][2] == index:
-            runs[-1][2] += 1
-        else:
-            runs.append([name, index, index + 1])
-    return joined([_run(name, start, stop, widths[name]) for name, start, stop in runs])
-
-
-def _run(name, start, stop, width):
-    if stop - start == width:
-        return name
-    if stop - start == 1:
-        return f"{name}[{start if stop < width else -1}]"
-    return f"{name}[{start or ''}:{stop if stop < width else ''}]"
-
-
-def _declaration(kind, width, name):
-    return Statement(kind, kind + "[{}] {}", (str(width), name))
-
-
-def _gate_statement(kind, name, arguments, operands):
-    return Statement(kind, "{}({}) {}" if arguments else "{}{} {}", (name, arguments, operands))
-
-
-def _update(target, symbol, text):
-    return Statement("update", "{} {} {}", (target, symbol, text))
-
-
-def _within(outer, body):
-    return Statement("within", "within {} apply {}", (), (outer, body))

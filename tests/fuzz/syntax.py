@@ -36,3 +36,19 @@ def written(statements, indent=""):
         blocks = [f"{{\n{written(block, indent + '    ')}{indent}}}" for block in statement.blocks]
         lines.append(f"{indent}{statement.form.format(*map(as_qprog, statement.parts), *blocks)}\n")
     return "".join(lines)
+
+
+def declaration(kind, width, name):
+    return Statement(kind, kind + "[{}] {}", (str(width), name))
+
+
+def gate_statement(kind, name, arguments, operands):
+    return Statement(kind, "{}({}) {}" if arguments else "{}{} {}", (name, arguments, operands))
+
+
+def update(target, symbol, text):
+    return Statement("update", "{} {} {}", (target, symbol, text))
+
+
+def within(outer, body):
+    return Statement("within", "within {} apply {}", (), (outer, body))

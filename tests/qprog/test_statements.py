@@ -37,6 +37,10 @@ def test_ways_to_write_five(text):
     assert outcome(text) == {"q": 5}
 
 
+def test_a_colour_code_is_named_by_its_escape_character():
+    assert "1:1: error: unexpected character U+001B" in refusal("\x1b[32mqubit q\x1b[0m")
+
+
 def test_results_come_in_order_with_their_indices_evaluated():
     program = read(
         """qubit[4] q; qubit a, b; bit[2] first

@@ -8,7 +8,7 @@ import lark
 
 from qcomp import limits
 from qcomp.diagnostics import QcompError, Source, Span
-from qcomp.frontend.characters import plain_characters
+from qcomp.frontend.characters import plain_characters, stray_character
 from qcomp.frontend.qprog.syntax import Word
 
 # fmt: off
@@ -89,7 +89,11 @@ def _words(source: Source, grammar: lark.Lark) -> Iterator[Word]:
             return
         except lark.UnexpectedCharacters as error:
             start = error.pos_in_stream or 0
-            yield Word(Span(source, start, start + 1), STRAY, error.char)
+            span = Span(source, start, start + 1)
+            if not error.char.isprintable():
+                # What follows a control character, such as a colour code, is not program text.
+                raise QcompError.of(stray_character(span)) from None
+            yield Word(span, STRAY, error.char)
             lexer.state.line_ctr.feed(error.char)
 
 
