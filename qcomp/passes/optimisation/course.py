@@ -22,7 +22,7 @@ from qcomp.passes.optimisation.blocks import Pricing, resynthesise_blocks
 from qcomp.passes.optimisation.cancellation import cancel
 from qcomp.passes.optimisation.dead_gates import drop_dead_gates
 from qcomp.passes.optimisation.deep_triples import GENERAL_CNOTS, replace_deep_triples
-from qcomp.passes.optimisation.efforts import effort_for
+from qcomp.passes.optimisation.efforts import Search, effort_for
 from qcomp.passes.optimisation.folding import fold_phases
 from qcomp.passes.optimisation.regions import Freedom, Plan, resynthesise_regions
 from qcomp.passes.optimisation.relabelling import absorb_swaps
@@ -114,7 +114,7 @@ class Optimiser:
         """Resynthesis hides what commutes and couples new pairs, so it may cost more in swaps."""
         effort, price = self._effort, self._working.price
         forms = [self._blocks(circuit, free=False)]
-        if circuit.placement_hints or not effort.rounds:
+        if circuit.placement_hints or not effort.searches:
             return forms
         if effort.keeps_forms or not (circuit.rows.wires[:, 2] != NO_WIRE).any():
             gentle = self._shallow(self._tightened(forms[0], free=False), free=False)
@@ -161,17 +161,22 @@ class Optimiser:
         return circuit if flat is circuit else self._folded(flat)
 
     def _tightened(self, circuit: Circuit, free: bool) -> Circuit:
+        for search in self._effort.searches:
+            if self._working.price(circuit) >= _FEWEST_TO_SEARCH:
+                circuit = self._searched(circuit, search, free)
+        return circuit
+
+    def _searched(self, circuit: Circuit, search: Search, free: bool) -> Circuit:
         """Resynthesise regions in rounds, from either end in turn, until that stops paying."""
-        plans, idle = self._effort.plans + (self._effort.free_plans if free else ()), 0
-        for turn in range(self._effort.rounds):
-            price = self._working.price(circuit)
-            if price < _FEWEST_TO_SEARCH:
-                break
-            for plan in plans:
+        idle = 0
+        for turn in range(search.rounds):
+            before = circuit
+            for plan in search.plans + (search.free_plans if free else ()):
                 circuit = self._regions(circuit, plan, free, backwards=turn % 2 == 1)
-            if self._working.price(circuit) < price:
-                circuit, idle = self._blocks(self._fused(circuit), free), 0
-            elif (idle := idle + 1) == self._effort.patience:
+            if circuit is not before:
+                circuit = self._blocks(self._fused(circuit), free)
+            idle = 0 if self._working.price(circuit) < self._working.price(before) else idle + 1
+            if idle == search.patience:
                 break
         return circuit
 

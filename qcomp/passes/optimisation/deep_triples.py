@@ -24,7 +24,7 @@ def replace_deep_triples(circuit: Circuit, prices: NDArray[np.int64], limit: int
         inside = np.isin(run.wires[:, 0], wires)
         builder = Builder(Workshop(Settings(), CATALOGUE), 3, 0)
         by_block_zxz(builder, ApplyMatrix((0, 1, 2), _matrix(run[inside], wires).tobytes()))
-        parts += [rows[done:start], run[~inside], builder.fragment.rows().renamed(wires)]
+        parts += [rows[done:start], run[~inside], builder.fragment.rows.renamed(wires)]
         done, phase = end, phase + builder.fragment.total_phase
     return circuit.with_rows(Rows.joined([*parts, rows[done:]]), phase) if parts else circuit
 

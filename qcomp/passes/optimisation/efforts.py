@@ -11,13 +11,19 @@ _ROTATIONS = BLOCK_CODES | code_bits("p_input")
 _CLIFFORDS = code_bits("x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "cx", "cz", "swap")
 
 
-class Effort(NamedTuple):
-    plans: tuple[Plan, ...] = ()
-    free_plans: tuple[Plan, ...] = ()
+class Search(NamedTuple):
+    """Rounds of resynthesis."""
+
+    plans: tuple[Plan, ...]
+    free_plans: tuple[Plan, ...]
     """Further plans, for where any wires may be coupled."""
-    rounds: int = 0
+    rounds: int
     patience: int = 1
     """The rounds in a row that may gain nothing."""
+
+
+class Effort(NamedTuple):
+    searches: tuple[Search, ...] = ()
     slack: float = 1.0
     """How many times the price of the best form another may have, and still be searched."""
     most_rearranged: int = -1
@@ -41,25 +47,20 @@ def _cliffords(trials: int) -> Plan:
     return Plan(Shape(_CLIFFORDS, MOST_WIRES, MOST_STEPS), trials)
 
 
-_PLAIN = Effort((_triples(10, 3, 1),), (_networks(1, 6),), rounds=1)
-_USUAL = Effort(
+_BRIEF = Search((_triples(10, 3, 1),), (_networks(1, 6),), rounds=1)
+_QUICK = Search(
     plans=(_triples(14, 8, 1),),
     free_plans=(_networks(2, density=1.5), _networks(1, 6, density=0.7)),
     rounds=2,
-    slack=1.2,
-    most_rearranged=40,
-    margin=0.85,
 )
-_THOROUGH = Effort(
+_LONG = Search(
     plans=(_triples(10, 8, 1, wanders=True), _triples(20, 32, 2)),
     free_plans=(_cliffords(16), _networks(8, density=1.0), _networks(8, 6), _networks(4, 4)),
-    rounds=6,
+    rounds=8,
     patience=2,
-    slack=2.0,
-    most_rearranged=300,
-    margin=0.97,
-    keeps_forms=True,
 )
+_USUAL = Effort((_QUICK,), slack=1.2, most_rearranged=40, margin=0.85)
+_THOROUGH = Effort((_QUICK, _LONG), slack=2, most_rearranged=300, margin=0.97, keeps_forms=True)
 _MOST_PLAIN_PRICE, _MOST_THOROUGH_PRICE = 100, 20_000
 
 
@@ -70,5 +71,5 @@ def effort_for(level: int, price: int, compiled: bool) -> Effort:
     if level < 2:
         return Effort()
     if not compiled:
-        return _PLAIN
+        return Effort((_BRIEF,))
     return _THOROUGH if level > 2 and price <= _MOST_THOROUGH_PRICE else _USUAL
