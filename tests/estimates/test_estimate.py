@@ -75,7 +75,7 @@ def test_small_estimates_are_the_synthesised_counts(text):
     found, circuit = estimate(parsed(text), Settings()), synthesise(parsed(text), Settings())
     counts = Counter(circuit.rows.codes.tolist())
     cnots = {gates.CX: 1, gates.CZ: 1, gates.CP: 2, gates.RCCX: 3, gates.CSWAP: 8}
-    cnots |= {gates.CCX: 6, gates.CCZ: 6}
+    cnots |= {gates.CH: 1, gates.CCX: 6, gates.CCZ: 6}
     assert found.qubits == circuit.width
     assert found.cnot == sum(counts[code] * price for code, price in cnots.items())
     assert found.toffoli == sum(counts[code] for code in range(gates.CCX, gates.RCCX + 1))
