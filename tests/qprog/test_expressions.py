@@ -99,7 +99,7 @@ def test_an_expression_is_refused_exactly_when_python_fails_for_some_value(text)
         "[1, 2] + [3], [0] * 3, [1, 2, 3][::-1], [1, 2, 3][-2:], [[1]] == [[1]], len(range(3, 9))",
         "[i * j for i in range(4) if i != 2 for j in range(i)], sum([]), all([]), any([0, 2])",
         "pow(3, -1, 7), pow(2, 2**40, 11), 7 ** 50 % -4, max([3, 9]), min(2, 0.5), gcd(12, 18, 8)",
-        "floor(-pi), ceil(tau), sin(pi), log2(8), sqrt(2), exp(1), 3 * pi / 4, 2 ** 200 / 3",
+        "floor(-pi), ceil(tau), sin(pi), log2(8), log(9, 3), exp(1), 3 * pi / 4, 2 ** 200 / 3",
     ],
 )
 def test_constants(text):

@@ -23,7 +23,7 @@ from qcomp.frontend.qprog.values import (
     shown,
 )
 
-_ONE_ARGUMENT = "sin cos tan asin acos atan exp log log2 sqrt floor ceil abs"
+_ONE_ARGUMENT = "sin cos tan asin acos atan exp log2 sqrt floor ceil abs"
 _ONE_INTEGER = "bit_length popcount parity"
 _MACHINE_SEARCH_BITS = 40
 
@@ -86,6 +86,11 @@ def _pow(arithmetic: Arithmetic, arguments: list[Value]) -> Value:
     return _operator("pow" if len(arguments) == 2 else "powmod", arithmetic, arguments)
 
 
+def _log(arithmetic: Arithmetic, arguments: list[Value]) -> Value:
+    logarithms = [_operator("log", arithmetic, [argument]) for argument in arguments]
+    return logarithms[0] if len(arguments) == 1 else arithmetic.operate("div", logarithms)
+
+
 def _dot(arithmetic: Arithmetic, arguments: list[Value]) -> Value:
     return arithmetic.operate("parity", [_operator("and", arithmetic, arguments)])
 
@@ -123,6 +128,7 @@ FUNCTIONS = {
     "all": _Definition(1, 1, partial(_quantifier, True)),
     "any": _Definition(1, 1, partial(_quantifier, False)),
     "pow": _Definition(2, 3, _pow),
+    "log": _Definition(1, 2, _log),
     "dot": _Definition(2, 2, _dot),
     "grover_iterations": _Definition(2, 2, _grover_iterations),
 }
