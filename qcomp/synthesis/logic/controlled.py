@@ -91,6 +91,19 @@ def diffusion(builder: Builder, task: Diffusion) -> None:
     builder.build(MultiPhase(task.controls, math.pi))
 
 
+def relative_swap(builder: Builder, control: int, first: int, second: int) -> None:
+    """A controlled swap in four CNOTs, but for a sign where all three wires are 1."""
+
+    def entangle() -> None:
+        builder.h(first)
+        builder.h(second)
+        builder.gate("cz", (first, second))
+
+    with builder.within(entangle):
+        builder.gate("ch", (control, first))
+        builder.gate("ch", (control, second))
+
+
 def _write(builder: Builder, steps: list[Step], wires: Wires, controls: Wires) -> None:
     for name, operands, parameters in steps:
         chosen = tuple(wires[i] for i in operands)

@@ -33,13 +33,16 @@ class Branch(NamedTuple):
 
 
 def branches(index: Wires, table: Table) -> tuple[int, list[Branch]]:
-    """A table as a constant XOR branches, by Davio's rule from the sparser half at each level."""
+    """A table as a constant XOR branches, by Davio's rule, or Shannon's where that is sparser."""
     found = []
     for place in reversed(range(len(index))):
         halves = table[: 1 << place], table[1 << place :]
         change = [low ^ high for low, high in zip(*halves, strict=True)]
-        kept = int(halves[1].count(0) > halves[0].count(0))
-        if any(change):
+        weights = [len(part) - part.count(0) for part in (*halves, change)]
+        if weights[2] > 1.25 * max(weights[:2]):
+            return 0, found + [Branch(index[place], *half) for half in enumerate(halves)]
+        kept = int(weights[1] < weights[0])
+        if weights[2]:
             found.append(Branch(index[place], 1 - kept, change))
         table = halves[kept]
     return table[0], found

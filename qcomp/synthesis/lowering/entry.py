@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -107,6 +108,9 @@ def _attempt(program: Program, workshop: Workshop, clean: int, frugal: bool) -> 
     except Unsuitable:
         hint = "split it into simpler statements, or use narrower registers"
         raise QcompError("this is too large to turn into gates", site.span, hint) from None
+    except QcompError as error:
+        located = (replace(fault, span=fault.span or site.span) for fault in error.diagnostics)
+        raise QcompError.of(*located) from None
     width, angles = program.qubit_count + builder.peak_scratch, tuple(workshop.input_angles)
     return Lowered(builder.fragment, width, site.bit_count, tuple(site.conditions), angles, starts)
 

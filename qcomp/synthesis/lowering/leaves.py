@@ -1,6 +1,7 @@
 """Statements with no block inside, as gates and tasks. Their expressions read no bits."""
 
 import cmath
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,13 @@ from qcomp.ir import gates, nodes
 from qcomp.ir.circuit import Rows
 from qcomp.ir.expressions import Apply, Expr, constant
 from qcomp.synthesis import tasks
+from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.fragment import row
+from qcomp.synthesis.logic.controlled import relative_swap
 from qcomp.synthesis.logic.rewriting import integer
 from qcomp.synthesis.lowering.recency import latest_first
 from qcomp.synthesis.lowering.site import EVERYWHERE, Scope, Site
+from qcomp.synthesis.task import Wires
 
 
 def lower_leaf(site: Site, node: nodes.Node, scope: Scope) -> None:
@@ -49,6 +53,9 @@ def _gate(site: Site, node: nodes.Gate, scope: Scope) -> None:
     wires = site.wires(node.qubits) if site.scratch_wires else node.qubits
     if scope.controls:
         _controlled_gate(site, tasks.ControlledGate(node.name, wires, node.parameters), scope)
+    elif scope.relative and node.name == "cswap":
+        with site.conditioned(scope.cases):
+            relative_swap(site.builder, *wires)
     else:
         name = "rccx" if scope.relative and node.name == "ccx" else node.name
         with site.conditioned(scope.cases):
@@ -127,7 +134,7 @@ def _is_modular_power(value: Expr) -> bool:
     return isinstance(value, Apply) and value.operator == "powmod"
 
 
-def _xor_constant(site: Site, target: tuple[int, ...], value: int, scope: Scope) -> None:
+def _xor_constant(site: Site, target: Wires, value: int, scope: Scope) -> None:
     flipped = tuple(wire for place, wire in enumerate(target) if value >> place & 1)
     if scope.controls:
         site.build(
@@ -146,16 +153,30 @@ def _transform(
     site: Site, node: nodes.Fourier | nodes.Diffuse | nodes.Prepare, scope: Scope
 ) -> None:
     wires, controls = site.wires(node.qubits), scope.control_wires
-    if isinstance(node, nodes.Fourier):
+    start = site.known.register(wires)
+    is_plain = isinstance(node, nodes.Fourier) and node.cutoff is None and node.modulus is None
+    if isinstance(node, nodes.Fourier) and is_plain and start is not None and scope.is_certain:
+        _fourier_of_a_value(site.builder, wires, start, node.sign)
+    elif isinstance(node, nodes.Fourier):
         fourier = tasks.FourierTransform(wires, node.sign, node.cutoff, node.modulus, controls)
         site.build(fourier, scope)
     elif isinstance(node, nodes.Prepare):
-        from_zero = not node.inverted and site.known.register(wires) == 0
+        from_zero = not node.inverted and start == 0
         amplitudes = node.amplitudes.astype(np.complex128).tobytes()
         site.build(tasks.PrepareState(wires, amplitudes, controls, from_zero), scope, node.inverted)
     else:
         site.build(tasks.Diffusion(latest_first(site.builder, wires), controls), scope)
     site.known.forget(wires)
+
+
+def _fourier_of_a_value(builder: Builder, wires: Wires, value: int, sign: int) -> None:
+    """The transform of a basis state is a product state."""
+    size = 2 ** len(wires)
+    for place, wire in enumerate(wires):
+        if value >> place & 1:
+            builder.x(wire)
+        builder.h(wire)
+        builder.p(sign * math.tau * ((value << place) % size / size), wire)
 
 
 def _unitary(site: Site, node: nodes.Unitary, scope: Scope) -> None:

@@ -73,6 +73,21 @@ def test_mirrored_toffolis_are_relative_only_where_their_wires_stay():
     assert cnots(text.format("cx u, t")) == 6 + 1 + 6
 
 
+def test_a_mirrored_controlled_swap_takes_four_cnots():
+    text = "qubit c, a, b, t\nh c, a, b\nwithin { cswap c, a, b } apply { cx a, t }\n"
+    assert cnots(text) == 4 + 1 + 4
+    checked(text + "h c, a\nmeasure c, a, b, t")
+
+
+def test_the_transform_of_a_known_value_needs_no_cnot():
+    text = "qubit[4] x\nx ^= 11\niqft x\nh x[0]; sx x[1]; h x[2], x[3]\nmeasure x"
+    assert checked(text).two_qubit_count() == 0
+
+
+def test_an_error_inside_a_construction_is_located():
+    assert refusal("qubit[17] x\nqft(modulus=100000) x").span.line == 2
+
+
 @pytest.mark.parametrize("level", [0, 2])
 def test_a_modular_power_is_computed_in_place(level):
     text = "qubit[6] x; qubit[5] y\nh x\ny ^= pow(2, x, 21)\nmeasure x"
@@ -164,7 +179,7 @@ def test_a_measured_transform_needs_no_two_qubit_gate(transform, ending):
 
 
 def test_a_measured_transform_keeps_its_cutoff():
-    rows = lowered("qubit[6] q\nqft(cutoff=3) q\nmeasure q", dynamic=True).rows
+    rows = lowered("qubit[6] q\nh q\nqft(cutoff=3) q\nmeasure q", dynamic=True).rows
     assert (
         sorted(rows.parameters[rows.codes == gates.P, 0]) == [math.pi / 4] * 4 + [math.pi / 2] * 5
     )
