@@ -78,6 +78,7 @@ def _methods(pairing: Pairing, seed: int) -> list[Callable[[], Verdict]]:
     return [
         *(exact if is_small and work << count <= _QUICK_WORK else []),
         *(dense + sparse if work <= _QUICK_WORK else sparse + dense),
-        partial(verify_chain.compare_as_chains, pairing, seed),
+        partial(verify_chain.compare_permutation, pairing, seed),
+        partial(verify_chain.compare_gates, pairing, seed),
         partial(verify_sparse.compare_on_basis_states, pairing, seed, verify_sparse.LAST_RESORT),
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
@@ -47,7 +47,7 @@ USUAL = Effort(most_terms=2**12, work=2**28, fewest_inputs=8, most_inputs=48)
 LAST_RESORT = Effort(most_terms=2**18, work=2**31, fewest_inputs=3, most_inputs=3)
 
 
-def _expectations(pairing: Pairing, seed: int, effort: Effort) -> Iterator[tuple[int, Terms]]:
+def expectations(pairing: Pairing, seed: int, effort: Effort) -> Iterator[tuple[int, Terms]]:
     """Distinct inputs within the source's needs, each with what the source makes of it."""
     wanted, found, violation = effort.inputs(pairing), 0, None
     for value in dict.fromkeys(
@@ -77,9 +77,9 @@ def compare_on_basis_states(pairing: Pairing, seed: int, effort: Effort = USUAL)
     run = partial(evolve_sparse, pairing.compiled, most_terms=effort.terms(pairing))
     trials = (
         _trial((value,), expected, run({pairing.placed(value): 1}))
-        for value, expected in _expectations(pairing, seed, effort)
+        for value, expected in expectations(pairing, seed, effort)
     )
-    return _judged(pairing, trials)
+    return judged(pairing, trials)
 
 
 def compare_by_undoing(pairing: Pairing, seed: int) -> Verdict:
@@ -95,20 +95,20 @@ def compare_by_undoing(pairing: Pairing, seed: int) -> Verdict:
     values = dict.fromkeys(
         islice(verify_inputs.samples(pairing.source, seed), USUAL.inputs(pairing))
     )
-    verdict = _judged(pairing, (_trial((v,), {v: 1}, run({pairing.placed(v): 1})) for v in values))
+    verdict = judged(pairing, (_trial((v,), {v: 1}, run({pairing.placed(v): 1})) for v in values))
     if verdict:
         return verdict
     return replace(verdict, detail=f"with the source undone after the circuit, {verdict.detail}")
 
 
-def _judged(pairing: Pairing, runs: Iterator[Trial]) -> Verdict:
+def judged(pairing: Pairing, runs: Iterable[Trial], method: str = FEW_TERMS) -> Verdict:
     trials: list[Trial] = []
     for trial in runs:
         trials.append(trial)
         if found := witness(pairing, trials):
-            return Verdict("different", FEW_TERMS, found)
+            return Verdict("different", method, found)
     detail = f"{len(trials)} sampled inputs agree, and so do the phases between them"
-    return Verdict("equivalent", FEW_TERMS, detail)
+    return Verdict("equivalent", method, detail)
 
 
 def compare_branches(pairing: Pairing, seed: int) -> Verdict:
@@ -117,8 +117,8 @@ def compare_branches(pairing: Pairing, seed: int) -> Verdict:
     Each outcome has a phase of its own, so inputs go in two at a time.
     """
     random, half = Random(seed), math.sqrt(0.5)
-    expectations = list(_expectations(pairing, seed, USUAL))
-    pairs = list(pairwise(expectations)) * (USUAL.inputs(pairing) // len(expectations))
+    known = list(expectations(pairing, seed, USUAL))
+    pairs = list(pairwise(known)) * (USUAL.inputs(pairing) // len(known))
     for (first, one), (second, other) in pairs:
         expected = {s: half * (one.get(s, 0) + other.get(s, 0)) for s in {**one, **other}}
         branch = _Branch(

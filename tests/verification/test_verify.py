@@ -209,3 +209,15 @@ def test_a_wide_shallow_circuit_is_decided_as_a_chain(fault, status):
     moved = {"a": [{1: 20, 20: 1}.get(wire, wire) for wire in range(40)]}
     found = verdict(source, circuit, initial_layout=in_place(a=40), final_layout=moved)
     assert (found.status, found.method) == (status, "matrix product states")
+
+
+@pytest.mark.parametrize(
+    ("fault", "status"), [("", "equivalent"), ("t a[0];", "different"), ("h a[9];", "different")]
+)
+def test_arithmetic_whose_circuit_is_not_sparse_is_decided(fault, status):
+    circuit = f"""qubit[40] a; qubit f; {fault}
+        ry(1) a; for int i in [0:38] crx(2) a[i], a[i + 1]; rx(1) a; barrier;
+        rx(-1) a; for int i in [38:-1:0] crx(-2) a[i], a[i + 1]; ry(-1) a;
+        cx a[39], f;"""
+    found = verdict("qubit[40] a; qubit f; f ^= a >> 39", circuit)
+    assert (found.status, found.method) == (status, "matrix product states")
