@@ -121,6 +121,16 @@ def test_measurements_that_the_compiler_adds_leave_a_unitary_a_unitary():
     assert_same_unitary(native.with_rows(native.rows[:-1]), circuit.with_rows(circuit.rows[:-1]))
 
 
+def test_a_fourier_transform_is_found_in_another_basis():
+    text = ", ".join(
+        f"cp {low} {high} {math.pi / 2 ** (high - low)}" if high > low else f"h {low}"
+        for low in range(7)
+        for high in range(low, 7)
+    )
+    disguised = to_native(parsed(text, 7), settings_for(7, level=1))
+    assert exact_count(disguised) <= (7 - 1) * (7 + 2) // 2
+
+
 def test_pauli_gadgets_with_inputs_share_their_ladders():
     rows = []
     for bases in ("xxxy", "xxyx", "xyxx", "yxxx", "yyyx", "yyxy", "yxyy", "xyyy"):

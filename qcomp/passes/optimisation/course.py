@@ -41,6 +41,9 @@ Pass: TypeAlias = Callable[[Circuit, bool], Circuit]
 _ON_TRIPLES = ("ccx", "ccz", "rccx", "cswap")
 _MOST_BLOCK_ROUNDS = 4
 _FEWEST_TO_SEARCH = 3
+_FEWEST_HIDDEN = 6
+_DISGUISES = np.isin(np.arange(gates.BARRIER + 1), [gates.CZ, gates.ECR, gates.RXX, gates.RYY])
+"""Controlled phases that are written in these gates show only once their blocks are rebuilt."""
 _DENSE = 2
 """With so many CNOTs to a rotation, a circuit is likely to shrink as a Pauli network."""
 
@@ -93,15 +96,26 @@ class Optimiser:
         if settings.clifford_t:
             yield self._folded(_lowering()(self._simplified(circuit)))
             return
-        forms = recovered(circuit, settings) if settings.level > 1 else [circuit]
-        if forms[0] is not circuit:
-            self._passed("recover structure", forms[0])
-        forms = [self._simplified(form) for form in forms]
+        forms = self._recovered(circuit)
         if not settings.needs_routing:
             yield self._for_all_pairs(forms)
             return
         for form in forms:
             yield from self._for_routing(form)
+
+    def _recovered(self, circuit: Circuit) -> list[Circuit]:
+        """Simplified forms, with the structure that recovery finds rebuilt for the target."""
+        settings = self._settings
+        if settings.level < 2:
+            return [self._simplified(circuit)]
+        found = recovered(circuit, settings)
+        self._passed("recover structure", found[0])
+        forms = [self._simplified(form) for form in found]
+        if len(found) == 1 and np.count_nonzero(_DISGUISES[found[0].rows.codes]) >= _FEWEST_HIDDEN:
+            plain = self._fused(self._blocks(forms[0], free=True))
+            hidden = [form for form in recovered(plain, settings) if form is not plain]
+            forms = [*map(self._simplified, hidden), *forms]
+        return forms
 
     def _for_all_pairs(self, forms: list[Circuit]) -> Circuit:
         price = self._working.price
