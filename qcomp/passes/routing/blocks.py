@@ -123,7 +123,7 @@ def find_blocks(rows: Rows, width: int, rules: Rules) -> Blocks:
 
 def is_fence(rows: Rows) -> Flags:
     """The rows that are not plain gates, across which no block is moved."""
-    return (rows.conditions != ALWAYS) | (rows.codes >= gates.MEASURE)
+    return np.asarray((rows.conditions != ALWAYS) | (rows.codes >= gates.MEASURE))
 
 
 def _epochs(rows: Rows, anchors: Ints) -> Ints:

@@ -60,8 +60,8 @@ def pair_totals(wires: Ints, width: int, amounts: Floats | None = None) -> Float
         has = wires[:, other] != NONE
         keys = wires[has, one] * width + wires[has, other]
         totals += np.bincount(keys, None if amounts is None else amounts[has], width * width)
-    totals = totals.reshape(width, width)
-    return totals + totals.T
+    table = totals.reshape(width, width)
+    return table + table.T
 
 
 def could_fit(pattern: Graph, host: Graph) -> bool:
@@ -77,9 +77,9 @@ def embed(pattern: Pattern, device: Device, budget: int, seed: int) -> Ints:
     lightest = host.weights.min(where=host.weights > 0, initial=UNIT)
     floors = site_costs.min(axis=1) + int(lightest) * np.tril(graph.weights).sum(axis=1)
     floors = np.append(np.cumsum(floors[::-1])[::-1], 0)
-    counters = np.zeros((2, graph.size + 1), dtype=np.int64)
+    costs, tried = np.zeros((2, graph.size + 1), dtype=np.int64)
     places, occupants, best = unset(graph.size), unset(host.size), unset(graph.size)
-    search = _Search(graph, host, site_costs, floors, places, occupants, *counters, best)
+    search = _Search(graph, host, site_costs, floors, places, occupants, costs, tried, best)
     native(_backtrack)(search, budget, seed % 2**31)
     return best[np.argsort(order)]
 

@@ -9,7 +9,7 @@ from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Rows
 from qcomp.ir.tape import lean_kernel
 from qcomp.jit import native
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, ints, link_wires, unset
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, ints, link_wires, unset, whole
 
 _BARRED = 2**20
 """More rotations than any block may take."""
@@ -19,7 +19,6 @@ _MOST_ROWS_TAKEN = 12
 
 _CLIFFORD_ANGLES = np.full(gates.BARRIER + 1, math.pi / 2)
 _CLIFFORD_ANGLES[[gates.CP, gates.CRX, gates.CRY, gates.CRZ]] = math.pi
-_CLIFFORD_ANGLES[[gates.GPI, gates.GPI2]] = math.pi / 2
 
 
 class _Chains(NamedTuple):
@@ -97,7 +96,7 @@ def _take(chains: _Chains, side: int, anchor: int, most_rotations: int) -> bool:
 def _next_pair(chains: _Chains, side: int, link: int, most_rotations: int) -> int:
     """The next link of a two-qubit row, or NONE if a row that cannot be taken comes first."""
     while link != NONE:
-        link = chains.links[side, link]
+        link = whole(chains.links[side, link])
         row = link // 3
         if link == NONE or chains.anchors[row] != NONE or chains.rotations[row] > most_rotations:
             break

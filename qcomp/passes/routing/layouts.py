@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,26 +17,45 @@ _FULL_TIE = 64
 _READOUT_TIE = 8
 """A measurement's weight, where the pair of wires with the most blocks has a full tie."""
 _LARGEST_SPECTRUM = 400
-_ANNEALINGS = ((6, 0.3), (1000, 1.0), (3, 1.0), (20, 0.3), (10, 1.0))
-"""Each is a memory for `_ties` and a heat."""
+
+
+class _Kind(NamedTuple):
+    backwards: bool
+    memory: float | None = None
+    """For `_ties`; None where each wire is placed when it is first needed."""
+    heat: float = 0
+    """For annealing, which starts from the wires in a row."""
+
+
+_KINDS = (
+    _Kind(False),
+    _Kind(True, 1000, 0.3),
+    _Kind(False, 6, 0.3),
+    _Kind(True),
+    _Kind(False, 1000, 0),
+    _Kind(True, 4, 1),
+    _Kind(False, 1000, 1),
+    _Kind(True, 15, 0.5),
+    _Kind(False, 3, 1),
+    _Kind(True, 40, 1),
+    _Kind(False, 15, 0.5),
+    _Kind(True, 2, 0.3),
+)
 
 
 class Starts:
-    """Starts of three kinds, each forwards and backwards, on a connected device."""
+    """Any number of different starts on a connected device."""
 
     def __init__(self, router: Router, device: Device, readouts: Ints, seed: int) -> None:
         self._router, self._device, self._readouts, self._seed = router, device, readouts, seed
 
     def __call__(self, number: int) -> Start:
-        kind, backwards = divmod(number, 2)
-        style = STYLES[kind % len(STYLES)]
-        if kind % 8 == 0:
-            layout, style = self._router.nowhere, STYLES[kind // 8 % len(STYLES)]
-        elif kind == 2 and not backwards:
-            layout = self._in_a_row
-        else:
-            layout = self._annealed(number, bool(backwards))
-        return Start(layout, bool(backwards), style)
+        lap, place = divmod(number, len(_KINDS))
+        kind = _KINDS[place]
+        if kind.memory is None:
+            return Start(self._router.nowhere, kind.backwards, STYLES[lap % len(STYLES)])
+        layout = self._annealed(kind, kind.memory, number) if kind.heat else self._in_a_row
+        return Start(layout, kind.backwards, STYLES[(lap + place // 2) % len(STYLES)])
 
     @cached_property
     def _in_a_row(self) -> Ints:
@@ -44,16 +64,15 @@ class Starts:
         layout[_spectral_order(ties)] = _tour(self._device, width, self._seed)
         return layout
 
-    def _annealed(self, number: int, backwards: bool) -> Ints:
+    def _annealed(self, kind: _Kind, memory: float, number: int) -> Ints:
         router = self._router
-        memory, heat = _ANNEALINGS[(number - 2) // 2 % len(_ANNEALINGS)]
-        ties = _ties(router.blocks.wires[:: -1 if backwards else 1], router.width, memory)
+        ties = _ties(router.blocks.wires[:: -1 if kind.backwards else 1], router.width, memory)
         site_costs = Pattern(ties, _READOUT_TIE * self._readouts, 0 * ties.degrees).site_costs(
             self._device
         )
         steps = min(20 * router.width * router.graph.size, 300 * len(router.blocks))
         seed = self._seed * 1009 + number
-        return anneal(ties, router.distances, site_costs, self._in_a_row, steps, heat, seed)
+        return anneal(ties, router.distances, site_costs, self._in_a_row, steps, kind.heat, seed)
 
 
 def hinted_start(router: Router, hint: list[tuple[int, int]], region: Ints) -> Start:
@@ -80,7 +99,7 @@ def _ties(wires: Ints, width: int, memory: float) -> Graph:
 
 def _spectral_order(ties: Graph) -> Ints:
     """The wires in a row, with tied ones close: each connected part by its Fiedler vector."""
-    order = [np.flatnonzero(ties.degrees == 0)]
+    order = [ints(np.flatnonzero(ties.degrees == 0))]
     for part in ties.parts():
         if len(part) > _LARGEST_SPECTRUM:
             order.append(ties.outwards(ties.outwards(part[0])[-1]))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Row
-from qcomp.ir.tape import Record, Records, lean_kernel
+from qcomp.ir.tape import Z_AXIS, Record, Records, lean_kernel
 from qcomp.passes.routing.arrangements import ENDINGS
 from qcomp.passes.routing.arrays import NONE, Flags, Ints, inlined_kernel, whole
 from qcomp.passes.routing.beam import SWAP
@@ -16,19 +16,24 @@ def _recipe(*steps: tuple[int, int, int]) -> list[Row]:
     return [(code, a, b, NO_WIRE, 0.0, 0.0, 0.0, ALWAYS) for code, a, b in steps]
 
 
-_SWAPS, _SWAP_WITH_CZ, CX_BRIDGE, CZ_BRIDGE, _INTO_Z, _OUT_OF_Z = 0, 4, 5, 6, 7, 11
+def _turns(*codes: int) -> list[list[Row]]:
+    return [[] if code == gates.ID else _recipe((code, 0, NO_WIRE)) for code in (gates.ID, *codes)]
+
+
+_SWAPS, _SWAP_WITH_CNOT, CX_BRIDGE, CZ_BRIDGE, _TURNS = 0, 2, 4, 5, 6
 RECIPES = [
     # Swaps of two wires, of which neither, the first, the second or both are 0.
     _recipe((gates.SWAP, 0, 1)),
     _recipe((gates.CX, 1, 0), (gates.CX, 0, 1)),
     _recipe((gates.CX, 0, 1), (gates.CX, 1, 0)),
     _recipe(),
-    _recipe((gates.H, 1, NO_WIRE), (gates.CX, 1, 0), (gates.CX, 0, 1), (gates.H, 0, NO_WIRE)),
     _recipe((gates.CX, 0, 2), (gates.CX, 2, 1)) * 2,
     _recipe((gates.CX, 0, 2), (gates.CZ, 2, 1)) * 2,
-    # By axis, there and back.
-    *([], _recipe((gates.H, 0, NO_WIRE)), [], _recipe((gates.SX, 0, NO_WIRE))),
-    *([], _recipe((gates.H, 0, NO_WIRE)), [], _recipe((gates.SXDG, 0, NO_WIRE))),
+    # For each axis: from X to it and back, for that CNOT's target; then from Z, for its control.
+    *_turns(gates.ID, gates.H, gates.S),
+    *_turns(gates.ID, gates.H, gates.SDG),
+    *_turns(gates.H, gates.ID, gates.SXDG),
+    *_turns(gates.H, gates.ID, gates.SX),
 ]
 
 
@@ -115,28 +120,29 @@ def _write_swap(script: Script, pen: Pen, index: int) -> None:
     a, b = whole(pen.occupants[here]), whole(pen.occupants[there])
     paired = script.references[2 * index] != UNPAIRED
     for slot in range(2 * paired):
-        _face(script, pen, b if slot else a, whole(script.references[2 * index + slot]), paired)
+        _face(script, pen, b if slot else a, 2 * index + slot, True)
     plain = _SWAPS + pen.zero[here] + 2 * pen.zero[there]
-    _follow(script, pen, _SWAP_WITH_CZ if paired else plain, places)
+    _follow(script, pen, _SWAP_WITH_CNOT if paired else plain, places)
     pen.zero[here], pen.zero[there] = pen.zero[there], pen.zero[here]
     pen.occupants[here], pen.occupants[there] = b, a
     for place in (here, there):
         if pen.occupants[place] != NONE:
             pen.places[pen.occupants[place]] = place
     for slot in range(2 * paired):
-        _face(script, pen, b if slot else a, whole(script.references[2 * index + slot]), not paired)
+        _face(script, pen, b if slot else a, 2 * index + slot, False)
 
 
 @lean_kernel
-def _face(script: Script, pen: Pen, wire: int, link: int, going: bool) -> None:
-    """Turn a wire so that Z is the axis that a block commutes with, or turn it back."""
-    if link == NONE:
-        return
-    cursor, axis = whole(pen.cursors[wire]), script.axes[link]
-    at_block = _seek(script, cursor, whole(script.grouping.anchors[link // 3]))
+def _face(script: Script, pen: Pen, wire: int, side: int, going: bool) -> None:
+    """Turn a wire so that a swap's CNOT commutes with its blocks, or turn it back."""
+    link, cursor = script.references[side], whole(pen.cursors[wire])
+    axis, at_block = Z_AXIS, cursor
+    if link != NONE:
+        axis = script.axes[link]
+        at_block = _seek(script, cursor, whole(script.grouping.anchors[link // 3]))
     if going:
         _walk(script, pen, cursor, at_block)
-    _follow(script, pen, (_INTO_Z if going else _OUT_OF_Z) + axis, pen.places[wire:])
+    _follow(script, pen, _TURNS + 4 * (2 * (side & 1) + going) + axis, pen.places[wire:])
     if not going:
         _walk(script, pen, at_block, cursor)
 

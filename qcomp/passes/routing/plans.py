@@ -18,7 +18,7 @@ def merged(moves: Records, size: int) -> Records:
     """With each swap that was priced as part of a block made part of that block's ending."""
     moves = moves.copy()
     native(_merge)(moves, unset(size))
-    return moves[moves["what"] != MERGE]
+    return moves.compress(moves["what"] != MERGE)
 
 
 def reversed_plan(moves: Records, wires: Ints) -> Records:
@@ -40,7 +40,7 @@ def with_starts(moves: Records, wires: Ints, width: int, size: int) -> tuple[Rec
     """Where each wire must start, or NONE; and the plan less its swaps of qubits not yet used."""
     moves, starts = moves.copy(), unset(width)
     native(_find_starts)(moves, wires, np.arange(size, dtype=np.int32), starts)
-    return moves[moves["what"] != STAY], starts
+    return moves.compress(moves["what"] != STAY), starts
 
 
 @lean_kernel

@@ -84,7 +84,9 @@ def _with_swaps(circuit: Circuit, meeting: int, device: Device, settings: Settin
     moves, starts = _best_plan(circuit, blocks, zeros, meeting, device, settings)
     starts = with_idle_wires(starts, device, moves["places"].ravel())
     written = write_plan(blocks, moves, device.graph, starts, zeros)
-    rows = Rows.joined([written.rows, circuit.rows[final].renamed(written.ends)])
+    rows = written.rows
+    if final.any():
+        rows = Rows.joined([rows, circuit.rows[final].renamed(written.ends)])
     return replace(
         circuit.with_rows(rows, math.remainder(written.phase, math.tau)),
         width=device.graph.size,

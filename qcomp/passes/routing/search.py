@@ -50,6 +50,9 @@ _HEATS: tuple[dict[float, tuple[Heat, ...]], ...] = (
 )
 """For each level, by the most blocks that they are for."""
 
+_PLACES_PER_BLOCK = 200
+"""Trying a wire on so many places takes about as long as routing a block."""
+
 _LEAST_PARALLEL_WORK = 250
 """In blocks times states. Threads only slow down passes that are shorter."""
 
@@ -64,7 +67,8 @@ STYLES = (
 def best_outcome(
     router: Router, given: Sequence[Start], more: StartMaker | None, level: int
 ) -> Outcome:
-    heats = next(heats for most, heats in _HEATS[level].items() if len(router.blocks) <= most)
+    size = len(router.blocks) + router.width * router.graph.size // _PLACES_PER_BLOCK
+    heats = next(heats for most, heats in _HEATS[level].items() if size <= most)
     runners: list[Callable[[], Start]] = [partial(Start, *start) for start in given]
     runners += [partial(more, number) for number in range(heats[0].runners) if more]
     ranked: list[tuple[Outcome, Style]] = []
