@@ -25,11 +25,14 @@ def moved(values: Column, moves: Sequence[tuple[int, int]], width: int) -> Colum
     """Integers of `width` bits that have, for each (source, place), that bit of each value."""
     if integer_type(width) is object:
         values = values.astype(object, copy=False)
-    result, start = np.zeros_like(values), 0
+    result, start = np.zeros(len(values), dtype=values.dtype), 0
     for end, (source, place) in enumerate(moves, 1):
         if end == len(moves) or moves[end] != (source + 1, place + 1):
             first_source, first_place = moves[start]
-            result |= (values >> first_source & (1 << end - start) - 1) << first_place
+            run = values >> first_source
+            run &= (1 << end - start) - 1
+            run <<= first_place
+            result |= run
             start = end
     return result.astype(integer_type(width), copy=False)
 

@@ -120,27 +120,11 @@ class Dense:
         return whole.with_last(qubits).tensor.reshape(-1)
 
     def outcomes(self, qubits: Sequence[int]) -> tuple[Column, Column]:
-        chunks = self._chunks(())
-        self.resources.require(8 << len(qubits), f"the probabilities of {len(qubits)} qubits")
-        measured = [qubit for qubit in self.qubits if qubit in qubits]
-        marginal = np.zeros((2,) * len(qubits))
-
-        def summed(chunk: Chunk) -> Tensor:
-            others = tuple(i for i, qubit in enumerate(chunk.axes) if qubit not in qubits)
-            squares = probabilities_of(chunk.tensor)
-            return squares.sum(others) if others else squares
-
-        for start in range(0, len(chunks), _CHUNKS_AT_ONCE):
-            batch = [chunks[i] for i in range(start, min(start + _CHUNKS_AT_ONCE, len(chunks)))]
-            for chunk, sums in zip(batch, jit.in_parallel(summed, batch), strict=True):
-                marginal[tuple(chunk.fixed[q] for q in measured[::-1] if q in chunk.fixed)] += sums
-        possible = marginal.reshape(-1) > self.resources.impossible
+        self.resources.require(16 << len(qubits), f"the probabilities of {len(qubits)} qubits")
+        marginal = self._marginal(qubits).with_last(qubits).tensor.reshape(-1)
+        possible = marginal > self.resources.impossible
         self.resources.require_outcomes(int(np.count_nonzero(possible)))
-        values = np.flatnonzero(possible)
-        weights = marginal.reshape(-1)[possible]
-        if measured != list(qubits):
-            values = gather(values, [measured.index(qubit) for qubit in qubits])
-        return values, weights
+        return np.flatnonzero(possible), marginal[possible]
 
     def samples(
         self, qubits: Sequence[int], shots: int, generator: np.random.Generator
@@ -178,6 +162,21 @@ class Dense:
         return set(self.qubits) == set(other.qubits) and differ_by_a_phase(
             self.vector, other.in_order(self.qubits), tolerance
         )
+
+    def _marginal(self, qubits: Sequence[int]) -> Chunk:
+        chunks, marginal = self._chunks(()), np.zeros((2,) * len(qubits))
+        axes = [qubit for qubit in reversed(self.qubits) if qubit in qubits]
+
+        def summed(chunk: Chunk) -> Tensor:
+            others = tuple(i for i, qubit in enumerate(chunk.axes) if qubit not in qubits)
+            squares = probabilities_of(chunk.tensor)
+            return squares.sum(others) if others else squares
+
+        for start in range(0, len(chunks), _CHUNKS_AT_ONCE):
+            batch = [chunks[i] for i in range(start, min(start + _CHUNKS_AT_ONCE, len(chunks)))]
+            for chunk, sums in zip(batch, jit.in_parallel(summed, batch), strict=True):
+                marginal[tuple(chunk.fixed[q] for q in axes if q in chunk.fixed)] += sums
+        return Chunk(marginal, axes, {})
 
     def _fill_from(self, chunks: Chunks, overlapping: bool) -> None:
         """Amplitudes only move down, so chunks that overlap the vector are safe in order."""

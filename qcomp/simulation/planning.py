@@ -189,7 +189,8 @@ class _Planner:
             loop = Loop(body, node.count, span=node.span)
             scratch = _scratch_qubits(node.body)
             qubits = tuple(sorted(effects.touched(node.body).union(guard.qubits) - set(scratch)))
-            if (matrix := repetition.by_squaring(loop, qubits, scratch)) is not None:
+            matrix = repetition.by_squaring(loop, qubits, scratch, repetition.may_round(node))
+            if matrix is not None:
                 self._add_matrix(qubits, matrix, _EVERYWHERE)
             else:
                 repetition.check_length(loop.size, node.span)
@@ -199,7 +200,7 @@ class _Planner:
         match list(_without_calls(node.body)):
             case [nodes.Mark(condition=condition), nodes.Diffuse(qubits=qubits)]:
                 marked = functions.truth(self._bound(condition))
-                if set(marked.qubits) <= set(qubits) and node.count <= repetition.MOST_ROUNDED:
+                if set(marked.qubits) <= set(qubits) and repetition.may_round(node):
                     rounds = transforms.amplification(qubits, marked, node.count)
                     return Transform(guard, qubits, rounds, 0, span=node.span)
         return None

@@ -4,13 +4,13 @@ import numpy as np
 
 from qcomp.diagnostics import Span
 from qcomp.ir.gates import Matrix
-from qcomp.ir.nodes import Qubits
+from qcomp.ir.nodes import Node, Qubits, Repeat
 from qcomp.simulation.errors import NeedViolated, TooLarge
 from qcomp.simulation.execution import matrix_of
 from qcomp.simulation.steps import Loop, size_of
 
 MOST_STEPS = 10**8
-MOST_ROUNDED = 2**42
+_MOST_ROUNDED = 2**42
 """Rounding error grows with the count, and past this one it would reach a thousandth."""
 
 _WIDEST_SQUARED = 10
@@ -27,7 +27,12 @@ def check_length(steps: int, span: Span | None) -> None:
         )
 
 
-def by_squaring(loop: Loop, qubits: Qubits, scratch: Qubits) -> Matrix | None:
+def may_round(repeat: Repeat) -> bool:
+    """Whether the loop and those inside it turn few enough times for a rounded shortcut."""
+    return _most_turns(repeat) <= _MOST_ROUNDED
+
+
+def by_squaring(loop: Loop, qubits: Qubits, scratch: Qubits, rounding: bool) -> Matrix | None:
     """The matrix of the whole loop on the qubits that it touches, or None to run it in turns."""
     if len(qubits) > _WIDEST_SQUARED or loop.size < _FEWEST_STEPS_SQUARED:
         return None
@@ -41,7 +46,12 @@ def by_squaring(loop: Loop, qubits: Qubits, scratch: Qubits) -> Matrix | None:
         return None
     if np.abs(matrix - matrix.round()).max() < 1e-15:
         return np.linalg.matrix_power(matrix.round(), loop.count)
-    return _power(matrix, loop.count) if loop.count <= MOST_ROUNDED else None
+    return _power(matrix, loop.count) if rounding else None
+
+
+def _most_turns(node: Node) -> int:
+    inner = max((_most_turns(child) for block in node.blocks for child in block), default=1)
+    return inner * node.count if isinstance(node, Repeat) else inner
 
 
 def _power(matrix: Matrix, count: int) -> Matrix:

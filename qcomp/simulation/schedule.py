@@ -173,8 +173,7 @@ def _action(part: nodes.Block, live: int) -> tuple[Action, int]:
         body, otherwise = (_stages(flattened(block), live)[0] for block in node.blocks)
         return Choice(node.condition, body, otherwise), live | reads
     assert isinstance(node, nodes.Repeat)
-    # A turn is followed by what the next one reads before it writes, or by the rest of the program.
-    live |= _stages(flattened(node.body), 0)[1] if reads else 0
+    live |= reads
     cycle = Cycle(_stages(flattened(node.body), live)[0], node.count)
     check_length(_length(cycle), node.span)
     return cycle, live

@@ -73,16 +73,9 @@ class State:
                 self.resources.advance()
                 continue
             newcomers = [qubit for qubit in gate.qubits if qubit in self.loose]
-            width = len(self.core.qubits) + len(newcomers)
             if not has_room and (newcomers or isinstance(self.core, Sparse)):
                 self._refuse_if_hopeless(gates, index, reach)
-            if isinstance(self.core, Sparse):
-                if has_room and self._gates_prefer_dense(width, reach, len(gates) - index):
-                    self._make_dense(reach)
-            elif newcomers and width > _ALWAYS_DENSE:
-                self._make_sparse_if_thin(newcomers, _THIN_FOR_GATES)
-            if isinstance(self.core, Dense) and width > _ALWAYS_DENSE:
-                self.resources.expect_gates(len(gates) - index, reach if has_room else width)
+            self._choose_for_gates(newcomers, len(gates) - index, reach if has_room else None)
             self._join(newcomers, reach)
             self.core.apply_gate(gate)
             if isinstance(self.core, Sparse) and len(gate.qubits) > 1:
@@ -174,6 +167,17 @@ class State:
     def _fits_dense(self, width: int) -> bool:
         in_hand = self.core.nbytes if isinstance(self.core, Dense) else 0
         return self.resources.fits_vector(width, in_hand)
+
+    def _choose_for_gates(self, newcomers: list[int], gate_count: int, reach: int | None) -> None:
+        """Picks the form for the next gate; `reach` is None if the whole run has no room."""
+        width = len(self.core.qubits) + len(newcomers)
+        if isinstance(self.core, Sparse):
+            if reach is not None and self._gates_prefer_dense(width, reach, gate_count):
+                self._make_dense(reach)
+        elif newcomers and width > _ALWAYS_DENSE:
+            self._make_sparse_if_thin(newcomers, _THIN_FOR_GATES)
+        if isinstance(self.core, Dense) and width > _ALWAYS_DENSE:
+            self.resources.expect_gates(gate_count, reach or width)
 
     def _gates_prefer_dense(self, width: int, reach: int, gate_count: int) -> bool:
         as_terms = self.core.size * _GATE_ON_TERM * gate_count

@@ -57,7 +57,7 @@ def add_random(rng, circuit, count, structure=0.0):
     for _ in range(count):
         pair = structured_pair if rng.random() < structure else gate_pair
         node, gate, qubits = pair(rng, circuit.num_qubits)
-        circuit.append(gate if gate.name in AER.target else UnitaryGate(gate.to_matrix()), qubits)
+        circuit.compose(gate if gate.name in AER.target else gate.definition, qubits, inplace=True)
         added.append(node)
     return added
 

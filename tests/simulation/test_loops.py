@@ -46,6 +46,7 @@ def test_huge_repeat_of_a_permutation_is_exact():
     [
         "repeat 10**12 { h q; t q }",
         "repeat 10**6 { repeat 10**6 { h q; t q } }",
+        "repeat 10**10 { repeat 10**10 { rx(1) q[0] } }",
         "repeat 10**30 { rx(1) q[0] }",
         "repeat 10**12 { h q[0]; reset q[0]; cx q[0], q[1] }",
     ],
