@@ -137,3 +137,14 @@ def test_the_original_is_kept_only_where_it_might_win():
     assert circuit in recovered(circuit, Settings(level=3))
     measured = circuit_of([*circuit.rows, row(gates.MEASURE, (0,), (0,))], 8, bit_count=1)
     assert recovered(measured, EXACT)[1:] == [measured]
+
+
+def test_a_ladder_that_is_a_trifle_is_left_alone():
+    layer = [row(gates.RZZ, pair, (0.3,)) for pair in combinations(range(4), 2)]
+    others = [row(gates.CX, (wire % 4, (wire + 1) % 4)) for wire in range(200)]
+    assert with_ladders(circuit_of(layer + others[:20], 4), EXACT) is not None
+    assert with_ladders(circuit_of(layer + others, 4), EXACT) is None
+
+
+def test_many_layers_are_all_found():
+    assert cnots(rebuilt(flat(qaoa(8, 20)))) == 20 * 35

@@ -6,14 +6,19 @@ import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.angles import Parameter
-from qcomp.ir.circuit import ALWAYS, Circuit
+from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.passes.recovery.chains import ChainFinder, Link, Neighbours
 from qcomp.passes.recovery.pairs import is_pair
 from qcomp.passes.recovery.timeline import Indices, Timeline
 from qcomp.synthesis.phases.ladder import faintest_coupling
 from qcomp.synthesis.task import Wires
 
+LEAST_SHARE = 0.05
+"""Ladders that are less of a circuit than this do not repay compiling it a second time."""
+
 _FEWEST_NEIGHBOURS = 3
+_DENSE_NEIGHBOURS = 5
+_MOST_ALWAYS_SEARCHED = 500
 
 
 class Found(NamedTuple):
@@ -54,7 +59,7 @@ class Couplings:
         self.has_input = np.bincount(self.numbers, is_input, len(self.firsts)) > 0
 
     def ladders(self, worth: float) -> list[Found]:
-        if np.bincount(self.ends.ravel(), minlength=1).max() < _FEWEST_NEIGHBOURS:
+        if not self._is_promising():
             return []
         neighbours: Neighbours = {}
         order = np.argsort(self.firsts)
@@ -66,6 +71,14 @@ class Couplings:
         successors = {stretch: turn[0] for stretch, turn in turns.items()}
         chains = list(ChainFinder(neighbours, successors, wires, worth).chains())
         return self._found(chains, wires, turns) if chains else []
+
+    def _is_promising(self) -> bool:
+        """A long circuit is searched only if much of it is dense."""
+        degrees = np.bincount(self.ends.ravel(), minlength=1)
+        if len(self.ends) <= _MOST_ALWAYS_SEARCHED:
+            return bool(degrees.max() >= _FEWEST_NEIGHBOURS)
+        dense = np.count_nonzero(degrees[self.ends].min(axis=1) >= _DENSE_NEIGHBOURS)
+        return bool(dense >= LEAST_SHARE * np.count_nonzero(self.rows.wires[:, 1] != NO_WIRE))
 
     def _turns(self) -> dict[int, tuple[int, int, int]]:
         """For a stretch that one-qubit gates alone end: the next stretch, and their entries."""

@@ -11,7 +11,7 @@ from qcomp.ir import gates
 from qcomp.ir.angles import Angle, Parameter
 from qcomp.ir.circuit import Circuit, Rows
 from qcomp.passes.pieces import is_large
-from qcomp.passes.recovery.couplings import Couplings, Found
+from qcomp.passes.recovery.couplings import LEAST_SHARE, Couplings, Found
 from qcomp.passes.recovery.pairs import with_pairs, without_input_pairs
 from qcomp.passes.recovery.splicing import spliced
 from qcomp.settings import Settings
@@ -38,7 +38,7 @@ def with_ladders(circuit: Circuit, settings: Settings) -> Rebuilt | None:
         return None
     phases = Couplings(paired, settings.tolerance)
     found = phases.ladders(_WORTH_WHEN_ROUTED if settings.needs_routing else 1)
-    if not found:
+    if sum(len(ladder.couplings) for ladder in found) <= LEAST_SHARE * paired.two_qubit_count():
         return None
     writer = _Writer(paired, settings)
     rows = spliced(

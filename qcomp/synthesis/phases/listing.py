@@ -36,6 +36,7 @@ CONSTRUCTIONS: Catalogue = {
     tasks.ApplyMatrix: [
         matrices.as_product,
         matrices.as_permutation,
+        matrices.as_searched_permutation,
         matrices.in_eigenbasis,
         matrices.with_a_selector,
         matrices.by_block_zxz,

@@ -7,6 +7,7 @@ import numpy as np
 
 from qcomp import progress
 from qcomp.ir.gates import Matrix
+from qcomp.synthesis.arithmetic.permutations import Permute
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.phases.diagonal import ROUNDING, Table, parity_terms, write_diagonal
@@ -17,6 +18,7 @@ from qcomp.synthesis.phases.small_matrices import write_one_qubit, write_two_qub
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import ApplyMatrix
 
+_WIDEST_SEARCHED_PERMUTATION = 5
 _WIDTH_BETWEEN_REPORTS = 6
 
 
@@ -39,13 +41,16 @@ def as_product(builder: Builder, task: ApplyMatrix) -> None:
 
 def as_permutation(builder: Builder, task: ApplyMatrix) -> None:
     """With one entry in each column: a diagonal, then a permutation of the values."""
-    matrix = _matrix(task)
-    sources, images = np.nonzero(np.abs(matrix.T) > ROUNDING)
-    if len(sources) > len(matrix):
+    images = _write_column_phases(builder, task)
+    write_permutation(builder, task.wires, images, task.controls)
+    builder.is_best = len(task.wires) > _WIDEST_SEARCHED_PERMUTATION or images == sorted(images)
+
+
+def as_searched_permutation(builder: Builder, task: ApplyMatrix) -> None:
+    if task.controls or len(task.wires) < 3:
         raise Unsuitable
-    write_diagonal(builder, task.wires, np.angle(matrix[images, sources]), task.controls)
-    write_permutation(builder, task.wires, images.tolist(), task.controls)
-    builder.is_best = len(task.wires) > 4 or bool(np.all(images == sources))
+    images = _write_column_phases(builder, task)
+    builder.build(Permute(task.wires, (), tuple(images), (False,) * len(images)))
 
 
 def in_eigenbasis(builder: Builder, task: ApplyMatrix) -> None:
@@ -87,6 +92,16 @@ def by_block_zxz(builder: Builder, task: ApplyMatrix) -> None:
 
 def _matrix(task: ApplyMatrix) -> Matrix:
     return np.frombuffer(task.matrix, dtype=np.complex128).reshape(2 ** len(task.wires), -1)
+
+
+def _write_column_phases(builder: Builder, task: ApplyMatrix) -> list[int]:
+    """Of a matrix with one entry in each column. Returns those entries' rows."""
+    matrix = _matrix(task)
+    sources, images = np.nonzero(np.abs(matrix.T) > ROUNDING)
+    if len(sources) > len(matrix):
+        raise Unsuitable
+    write_diagonal(builder, task.wires, np.angle(matrix[images, sources]), task.controls)
+    return [int(image) for image in images]
 
 
 def _factors(tensor: Matrix, sides: list[list[int]]) -> tuple[Matrix, Matrix] | None:

@@ -119,6 +119,8 @@ def test_a_permutation_with_phases(width, count):
     generator = np.random.default_rng(width)
     matrix = generator.permutation(np.diag(np.exp(1j * generator.normal(size=2**width))))
     check_matrix(matrix, matrices.as_permutation, count)
+    if width in (3, 4) and not count:
+        assert check_matrix(matrix, matrices.as_searched_permutation).cnots < 4 * 2**width
 
 
 def test_a_wire_that_is_only_read_selects():
