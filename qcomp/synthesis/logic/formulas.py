@@ -35,20 +35,20 @@ def nested(led: Mapping[int, int], tables: Sequence[int] | None) -> Formula:
 
 
 def flat(led: Mapping[int, int], tables: Sequence[int] | None) -> Formula:
-    """With ORs at the top alone, which takes the fewest wires."""
+    """With ORs at the top alone, which takes the fewest wires. Cubes on shared variables unite."""
     groups: list[list[int]] = []
-    for cube in sorted(led, key=lambda cube: led[cube]):
-        against = opposite(cube)
-        fitting = (group for group in reversed(groups) if all(other & against for other in group))
-        if group := next(fitting, None):
-            group.append(cube)
-        else:
-            groups.append([cube])
-    if tables:
-        values = [_table([_exclusive(group)], tables) for group in groups]
-        while pair := _rarely_together(values, tables[0] | tables[1]):
-            groups[pair[0]] += groups.pop(pair[1])
-            values[pair[0]] ^= values.pop(pair[1])
+    if not tables:
+        for cube in sorted(led, key=led.__getitem__):
+            _join_disjoint(groups, cube)
+        return list(map(_exclusive, groups))
+    groups = [[cube] for cube in led]
+    values = [_table([_exclusive(group)], tables) for group in groups]
+    supports = [cube | opposite(cube) for cube in led]
+    while pair := _rarely_together(values, tables[0] | tables[1], supports):
+        kept, gone = pair
+        groups[kept] += groups.pop(gone)
+        values[kept] ^= values.pop(gone)
+        supports[kept] |= supports.pop(gone)
     return list(map(_exclusive, groups))
 
 
@@ -67,6 +67,16 @@ def wires(formula: Formula) -> float:
     inner = sum(wires(term.rest) for terms in formula for term in terms if term.rest)
     own = sum(any(term.rest for term in terms) for terms in formula) + (len(formula) - 1) / 2
     return inner + (own if len(formula) > 1 else 0)
+
+
+def _join_disjoint(groups: list[list[int]], cube: int) -> None:
+    """Adds a cube to the latest group in which it contradicts every other, or to a new one."""
+    against = opposite(cube)
+    for group in reversed(groups):
+        if all(other & against for other in group):
+            group.append(cube)
+            return
+    groups.append([cube])
 
 
 def _by_lead(led: Mapping[int, int]) -> dict[int, list[int]]:
@@ -114,8 +124,13 @@ def _has_an_or(formula: Formula) -> bool:
     return len(formula) > 1 or any(_has_an_or(term.rest) for terms in formula for term in terms)
 
 
-def _rarely_together(values: list[int], care: int) -> tuple[int, int] | None:
-    """Two operands of an OR that are true together on `care` only along with a third."""
+def _rarely_together(
+    values: list[int], care: int, supports: Sequence[int] = ()
+) -> tuple[int, int] | None:
+    """Two operands of an OR that are true together on `care` only along with a third.
+
+    Given their supports, those that share the most are preferred.
+    """
     if len(values) < 2:
         return None
     once = twice = thrice = 0
@@ -123,7 +138,9 @@ def _rarely_together(values: list[int], care: int) -> tuple[int, int] | None:
         once, twice, thrice = once | value, twice | once & value, thrice | twice & value
     just_two = (twice ^ thrice) & care
     clashes = [value & just_two for value in values]
-    pairs = combinations(range(len(values)), 2)
+    pairs = list(combinations(range(len(values)), 2))
+    if supports:
+        pairs.sort(key=lambda pair: -(supports[pair[0]] & supports[pair[1]]).bit_count())
     return next(((a, b) for a, b in pairs if not clashes[a] & clashes[b]), None)
 
 
