@@ -10,8 +10,9 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import cycle, product
+from itertools import cycle, pairwise, product
 from math import pi, prod
+from operator import eq
 from random import Random
 
 from qiskit import QuantumCircuit
@@ -39,6 +40,7 @@ GATE_LINE = re.compile(r"(\w+)(?:\((.*)\))? (\$\d+(?:, ?\$\d+)*);")
 MEASURE_LINE = re.compile(r"(\S+) = measure \$(\d+);")
 HEADER = "// qcomp-layout: "
 MOST_DENSE_QUBITS = 18
+WIDE_TRIES = 8
 CHANGED, UNCHANGED = 1e-8, 1e-11
 ANSWERS = ("equivalent", "different", "undecided")
 KINDS = {
@@ -132,13 +134,37 @@ def change_made(original, mutant, random):
         right, got = (probabilities(as_circuit(text, wires), qubits) for text in (original, mutant))
         # Squared, to be on the scale of an infidelity.
         return (abs(right - got).sum() / 2) ** 2
-    tries = 1 if len(wires) <= MOST_DENSE_QUBITS else 3
-    return max(infidelity(original, mutant, wires, random) for _ in range(tries))
+    if mutant.header == original.header:
+        # Whatever follows the change would be undone again at once.
+        same = list(map(eq, original.lines, mutant.lines))
+        end = same.index(False) + 1 if False in same else len(same)
+        original, mutant = Text(original.lines[:end]), Text(mutant.lines[:end])
+    for _ in range(1 if len(wires) <= MOST_DENSE_QUBITS else WIDE_TRIES):
+        if (found := infidelity(original, mutant, wires, random)) > UNCHANGED:
+            break
+    return found
 
 
 def probabilities(circuit, qubits):
     circuit.save_probabilities(qubits)
     return AerSimulator().run(circuit).result().data()["probabilities"]
+
+
+def random_input(places, is_wide, random):
+    """A product state, or where that would entangle too much, two basis states together."""
+    prepare = QuantumCircuit(len(places))
+    in_line = sorted(range(len(places)), key=places.__getitem__)
+    if not is_wide:
+        for qubit in in_line:
+            prepare.u(*(random.uniform(0.5, 2.5) for _ in range(3)), qubit)
+        return prepare
+    differing, ones = random.choice((0.1, 0.5, 0.9)), random.choice((0.5, 1))
+    entangled = [qubit for qubit in in_line if random.random() < differing] or in_line[:1]
+    prepare.u(1.2, 0.7, 0, entangled[0])
+    for pair in pairwise(entangled):
+        prepare.cx(*pair)
+    prepare.x([qubit for qubit in in_line if random.random() < ones] or in_line)
+    return prepare
 
 
 def infidelity(original, mutant, wires, random):
@@ -147,12 +173,8 @@ def infidelity(original, mutant, wires, random):
     def qubits(text, which):
         return [wires.index(wire) for wire in text.layout(which)]
 
-    is_wide, count = len(wires) > MOST_DENSE_QUBITS, len(original.layout("initial"))
-    prepare = QuantumCircuit(count)
-    for qubit in range(count):
-        prepare.rx(pi * (random.random() < 0.7), qubit)
-    for qubit in random.sample(range(count), 4 if is_wide else count):
-        prepare.u(*(random.uniform(0.5, 2.5) for _ in range(3)), qubit)
+    is_wide = len(wires) > MOST_DENSE_QUBITS
+    prepare = random_input(qubits(original, "initial"), is_wide, random)
     circuit = QuantumCircuit(len(wires))
     circuit.compose(prepare, qubits(mutant, "initial"), inplace=True)
     circuit.compose(as_circuit(mutant, wires), inplace=True)

@@ -60,6 +60,13 @@ def test_refused(name):
         read(TOO_MUCH[name])
 
 
+def test_long_straight_code_inside_a_block_is_not_endless(monkeypatch):
+    monkeypatch.setattr("qcomp.limits.OPENQASM_STEPS", 100)
+    calls = "".join(f"u2({i},0) a;" for i in range(200))
+    (run,) = read(f"gate long a {{ {calls} }} qubit q; box {{ long q; }}").body
+    assert len(run.rows) == 200
+
+
 def test_a_long_sum_is_not_deep():
     assert read("qubit[" + "+".join("1" * 3000) + "] q;").qubit_count == 3000
 

@@ -40,6 +40,12 @@ class Budget:
                 hint="look for a loop or a recursion that never ends",
             )
 
+    def begin_statement(self) -> None:
+        """Straight-line code is as long as its text, so each of its statements starts afresh."""
+        if not self._open_loops and self._call_depth <= 1:
+            self.steps = 0
+        self.step(2)
+
     def add_gates(self, count: int) -> None:
         self.gates += count
         if self.gates > limits.EXPANDED_GATES:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from qcomp import limits
+from qcomp import limits, progress
 from qcomp.diagnostics import QcompError, Span
 from qcomp.frontend.openqasm import blocks, powers, values
 from qcomp.frontend.openqasm.context import Context, DeclaredGate, Frame, Scope
@@ -17,7 +17,6 @@ from qcomp.frontend.openqasm.evaluation import (
     find,
     integer,
     qubits,
-    warn_of_integer_division,
 )
 from qcomp.frontend.openqasm.faults import AlreadyReported, counted, noted
 from qcomp.frontend.openqasm.library import Gate, find_gate, gate_names
@@ -93,8 +92,28 @@ def _unknown_gate(context: Context, statement: Syntax, name: Syntax) -> Exceptio
 
 
 def _argument(context: Context, argument: Syntax) -> Number:
-    warn_of_integer_division(context, argument)
+    _warn_of_integer_division(context, argument)
     return values.compute("mul", values.number(evaluate(context, argument)), 1.0)
+
+
+def _warn_of_integer_division(context: Context, expression: Syntax) -> None:
+    """`1/2*pi` is 0 in OpenQASM 3, which is seldom what the writer of a gate's argument meant."""
+    if context.version == 2 or context.warned or expression.kind != "chain":
+        return
+    left, symbol, right = expression.children[:3]
+    if left.kind == "unary":
+        left = left.children[1]
+    is_literal = symbol.text == "/" and left.text.isdigit() and right.text.isdigit()
+    if (
+        is_literal
+        and values.literal(right.text)
+        and values.literal(left.text) % values.literal(right.text)
+    ):
+        context.warned = True
+        progress.notice(
+            f"{left.span}: warning: {left.text}/{right.text} is an integer division in OpenQASM 3;"
+            f" write {left.text}.0/{right.text} for the fraction"
+        )
 
 
 def _parameters(arguments: Sequence[Number]) -> tuple[Parameter, ...]:
@@ -120,7 +139,7 @@ def _modifiers(context: Context, modifiers: Sequence[Syntax]) -> Modifiers:
 
 
 def _exponent(context: Context, argument: Syntax) -> Exponent:
-    warn_of_integer_division(context, argument)
+    _warn_of_integer_division(context, argument)
     value = values.number(evaluate(context, argument))
     if isinstance(value, Angle):
         return value

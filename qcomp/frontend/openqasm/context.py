@@ -111,10 +111,8 @@ class Context:
     def attempt(self, action: Callable[[], None], span: Span) -> None:
         """Runs the statement at `span`. At the top level a fault is kept, and reading goes on."""
         is_top_level = self.scope is self.globals
-        if is_top_level:
-            self.budget.steps = 0
         try:
-            self.budget.step(2)
+            self.budget.begin_statement()
             action()
         except AlreadyReported:
             if not is_top_level:

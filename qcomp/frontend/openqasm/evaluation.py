@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from qcomp import limits, progress
+from qcomp import limits
 from qcomp.diagnostics import QcompError
 from qcomp.frontend.openqasm import values
 from qcomp.frontend.openqasm.context import Context
@@ -37,7 +37,6 @@ _FUNCTIONS = {
 }
 _OTHER_FUNCTIONS = ("rotl", "rotr", "sizeof")
 _ARGUMENT_COUNTS = {"mod": (2,), "pow": (2,), "rotl": (2,), "rotr": (2,), "sizeof": (1, 2)}
-_LONGEST_DECIMAL = 4000
 
 
 def evaluate(context: Context, expression: Syntax) -> Value:
@@ -64,19 +63,8 @@ def width(context: Context, expression: Syntax, smallest: int = 1) -> int:
     return size
 
 
-def literal(text: str) -> int | float:
-    text = text.replace("_", "")
-    try:
-        if text.isdigit() and len(text) < _LONGEST_DECIMAL:
-            return int(text)
-        is_prefixed = text[1:2].lower() in ("x", "b", "o")
-        return values.checked(int(text, 0) if is_prefixed else float(text))
-    except ValueError:
-        raise QcompError("this number has no digits") from None
-
-
 def _number(context: Context, expression: Syntax) -> Value:
-    return literal(expression.text)
+    return values.literal(expression.text)
 
 
 def _bit_string(context: Context, expression: Syntax) -> Value:
@@ -141,22 +129,6 @@ def _logical(context: Context, symbol: str, left: Value, operand: Syntax) -> Val
 
 def _bit_length(value: Value) -> int:
     return value.bit_length() if isinstance(value, int) else 0
-
-
-def warn_of_integer_division(context: Context, expression: Syntax) -> None:
-    """`1/2*pi` is 0 in OpenQASM 3, which is seldom what the writer of a gate's argument meant."""
-    if context.version == 2 or context.warned or expression.kind != "chain":
-        return
-    left, symbol, right = expression.children[:3]
-    if left.kind == "unary":
-        left = left.children[1]
-    is_literal = symbol.text == "/" and left.text.isdigit() and right.text.isdigit()
-    if is_literal and literal(right.text) and literal(left.text) % literal(right.text):
-        context.warned = True
-        progress.notice(
-            f"{left.span}: warning: {left.text}/{right.text} is an integer division in OpenQASM 3;"
-            f" write {left.text}.0/{right.text} for the fraction"
-        )
 
 
 def _function(context: Context, expression: Syntax) -> Value:
@@ -277,7 +249,7 @@ def locate(context: Context, reference: Syntax, noun: str = "name") -> Binding:
 def physical_qubit(context: Context, text: str) -> Qubits:
     if context.frame.gate:
         raise QcompError(f"a gate can act only on its own operands, not on `{text}`")
-    if (label := literal(text[1:])) > 10**9:
+    if (label := values.literal(text[1:])) > 10**9:
         raise QcompError("no device has a qubit with so large a number")
     return context.physical_qubit(int(label))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qcomp import limits
 from qcomp.diagnostics import QcompError, Source
-from qcomp.frontend.openqasm.context import Context, OpenFile
+from qcomp.frontend.openqasm.context import Context, Jump, OpenFile
 from qcomp.frontend.openqasm.declarations import need_top_level
 from qcomp.frontend.openqasm.faults import LimitError
 from qcomp.frontend.openqasm.library import BUILT_IN_INCLUDES
@@ -18,7 +18,6 @@ from qcomp.frontend.sources import read_source
 
 
 def run_file(context: Context, source: Source, folder: Path | None) -> None:
-    statements = parse(source, context.version)
     context.budget.allowance += len(source.text)
     if "$" in source.text:
         labels = set(re.findall(r"\$([0-9]{1,9})\b", COMMENT.sub("", source.text)))
@@ -26,7 +25,7 @@ def run_file(context: Context, source: Source, folder: Path | None) -> None:
             context.physical_qubit(label)
     context.open_files.append(OpenFile(source.name, folder))
     try:
-        for statement in statements:
+        for statement in parse(source, context.version):
             context.run(statement)
     finally:
         context.open_files.pop()
@@ -52,4 +51,9 @@ def include(context: Context, statement: Syntax) -> None:
     context.include_count += 1
     if context.include_count > limits.INCLUDED_FILES:
         raise LimitError(f"more than {limits.INCLUDED_FILES:,} files are included, the limit")
-    run_file(context, read_source(path, quoted.span), Path(path).parent)
+    try:
+        run_file(context, read_source(path, quoted.span), Path(path).parent)
+    except QcompError as error:
+        # Reading on would only report each gate that the file was to define.
+        context.faults += error.diagnostics
+        raise Jump("end") from None

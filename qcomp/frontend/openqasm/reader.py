@@ -10,7 +10,6 @@ from pathlib import Path
 from qcomp.diagnostics import QcompError, Source
 from qcomp.frontend.openqasm import statements
 from qcomp.frontend.openqasm.context import Context, Jump
-from qcomp.frontend.openqasm.faults import LimitError
 from qcomp.frontend.openqasm.includes import run_file
 from qcomp.frontend.recursion import deep_recursion
 from qcomp.frontend.suggestions import did_you_mean
@@ -29,7 +28,7 @@ def parse_openqasm(
     try:
         with deep_recursion(), suppress(Jump):
             run_file(context, source, folder)
-    except LimitError as error:
+    except QcompError as error:
         context.faults += error.diagnostics
     if context.faults:
         raise QcompError.of(*context.faults)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import lark
@@ -26,17 +27,28 @@ class Syntax(NamedTuple):
 _LEAVES = frozenset({"name", "number", "physical", "bit_string", "plain_run"})
 
 
-def parse(source: Source, version: int, start: int = 0, end: int | None = None) -> list[Syntax]:
-    """The statements of `source`, or of a part of it."""
+def parse(source: Source, version: int, start: int = 0, end: int | None = None) -> Iterator[Syntax]:
+    """The statements of `source`, or of a part of it, each as soon as it is complete."""
     text = plain_characters(source.text[start:end])
     if version == 2:
         text = text.replace("^", "↑")
     grammar = parser("openqasm", propagate_positions=True)
     try:
-        tree = grammar.parse(text)
+        for statement in _statements(grammar, text):
+            yield _converted(statement, source, start, 0)
     except lark.UnexpectedInput as error:
         raise QcompError.of(explained(error, source, start, grammar)) from None
-    return [_converted(statement, source, start, 0) for statement in tree.children]
+
+
+def _statements(grammar: lark.Lark, text: str) -> Iterator[Any]:
+    """Takes each statement off the parser's stack, so that a long file is never one tree."""
+    reading, token = grammar.parse_interactive(text), None
+    stack = reading.parser_state.value_stack
+    for token in reading.iter_parse():  # noqa: B007
+        if stack and str(getattr(stack[0], "data", "")).startswith("__start"):
+            yield from stack[0].children
+            stack[0].children.clear()
+    yield from reading.feed_eof(token).children
 
 
 def _converted(tree: Any, source: Source, offset: int, depth: int) -> Any:

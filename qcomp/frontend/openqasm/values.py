@@ -51,6 +51,8 @@ _OPERATOR_NAMES = {
     "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "&&": "all", "||": "any",
 }
 # fmt: on
+_LONGEST_DECIMAL = 4000
+"""Python refuses to read many more digits than this."""
 _BITWISE = ("and", "or", "xor", "shl", "shr")
 _TRUTHS = ("eq", "ne", "lt", "le", "gt", "ge", "all", "any", "not")
 _AFFINE: dict[str, Callable[..., Any]] = {
@@ -60,6 +62,17 @@ _AFFINE: dict[str, Callable[..., Any]] = {
     "mul": operator.mul,
     "div": operator.truediv,
 }
+
+
+def literal(text: str) -> int | float:
+    text = text.replace("_", "")
+    try:
+        if text.isdigit() and len(text) < _LONGEST_DECIMAL:
+            return int(text)
+        is_prefixed = text[1:2].lower() in ("x", "b", "o")
+        return checked(int(text, 0) if is_prefixed else float(text))
+    except ValueError:
+        raise QcompError("this number has no digits") from None
 
 
 def number(value: Value) -> Number:
