@@ -15,6 +15,7 @@ from tests.routing.checks import (
     circuit_of,
     device_of,
     distribution,
+    line,
     random_device,
     random_rows,
     routed,
@@ -42,11 +43,8 @@ def test_unitary_is_kept(names, seed, level, basis, calibrated):
 @given(SEEDS, LEVELS)
 def test_scratch_wires_return_to_zero(seed, level):
     random = np.random.default_rng(seed)
-    compute = Rows.of(random_rows(random, REVERSIBLE, 7, 10))
+    compute = Rows.of(random_rows(random, [name for name in REVERSIBLE if name != "h"], 7, 10))
     middle = [row("cp", *random.permutation(7)[:2], angles=[0.3])]
-    for gate in compute:
-        if gate[0] == gates.H:
-            middle = []
     rows = [*compute, *middle, *compute.inverse(), *random_rows(random, COMMUTING, 4, 12)]
     circuit = circuit_of(rows, 7, top_level=4)
     result = routed(circuit, random_device(random, 8), level=level)
@@ -60,6 +58,33 @@ def test_all_pairs_device(seed, calibrated):
     circuit = circuit_of(random_rows(random, UNITARY + 3 * REVERSIBLE, 4, 25), 4)
     errors = {(a, b): random.uniform(0, 0.1) for b in range(5) for a in range(b) if calibrated}
     assert_same_action(circuit, routed(circuit, device_of(5, None, pair_errors=errors)), random)
+
+
+def with_inputs_bound(circuit):
+    """With every input angle set to 1."""
+    rows = [
+        row("p", gate[1], angles=[gate[5]]) if gate[0] == gates.P_INPUT else gate
+        for gate in circuit.rows
+        if gate[0] != gates.BARRIER
+    ]
+    return circuit.with_rows(Rows.of(rows))
+
+
+@EXAMPLES
+@given(SEEDS)
+def test_long_journeys_past_input_angles_and_barriers(seed):
+    random = np.random.default_rng(seed)
+    rows = []
+    for index, gate in enumerate(random_rows(random, ["cx", "cz", "cy", "x", "h", "t"], 9, 70)):
+        choice, wire = random.random(), random.integers(9)
+        rows.append(gate)
+        if choice < 0.1:
+            rows.append((gates.P_INPUT, *row("p", wire, angles=[0, choice])[1:]))
+        elif choice < 0.13:
+            rows.append(row("barrier", wire, angles=[index, 1]))
+    circuit = circuit_of(rows, 9)
+    result = routed(circuit, line(9), level=1)
+    assert_same_action(with_inputs_bound(circuit), with_inputs_bound(result), random)
 
 
 def dynamic_rows(random, width):

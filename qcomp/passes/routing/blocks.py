@@ -1,25 +1,26 @@
 """A circuit as the router sees it: priced blocks, and the orders that they may run in."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Rows
-from qcomp.ir.tape import NO_AXIS, records_of
+from qcomp.ir.tape import NO_AXIS, Records, records_of
 from qcomp.jit import native
 from qcomp.passes.routing.arrangements import ADJACENT, BRIDGED, ENDINGS, NEVER, SHAPES
 from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, ints, unset
 from qcomp.passes.routing.commutation import find_runs
-from qcomp.passes.routing.grouping import group_rows
+from qcomp.passes.routing.grouping import Grouping, group_rows
 from qcomp.passes.routing.pairs import price_pairs
 from qcomp.passes.routing.triples import Triple, TripleSolver
 from qcomp.synthesis.two_qubit import ISWAP_FAMILY
 
 SWAP_PRICE = 3
+_BRIDGE_CNOTS = 4
 
 
 class Rules(NamedTuple):
@@ -37,25 +38,6 @@ class Rules(NamedTuple):
     def move_price(self) -> int:
         """Of a swap with a qubit that is 0."""
         return 1 if self.family == ISWAP_FAMILY and self.merging else 2
-
-
-class Grouping(NamedTuple):
-    owners: Ints
-    """Each row's block, or NONE."""
-    anchors: Ints
-    members: Ints
-    starts: Ints
-    """Block b is the rows `members[starts[b] : starts[b + 1]]`."""
-
-    @staticmethod
-    def of(anchor_of_row: Ints) -> "Grouping":
-        is_anchor = anchor_of_row == np.arange(len(anchor_of_row))
-        members = np.flatnonzero(anchor_of_row != NONE)
-        owners = unset(len(anchor_of_row))
-        owners[members] = (np.cumsum(is_anchor) - 1)[anchor_of_row[members]]
-        members = members[np.argsort(owners[members], kind="stable")]
-        starts = np.concatenate([[0], np.cumsum(np.bincount(owners[members]))])
-        return Grouping(owners, ints(np.flatnonzero(is_anchor)), ints(members), ints(starts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,24 +68,14 @@ class Blocks:
 def find_blocks(rows: Rows, width: int, rules: Rules) -> Blocks:
     """Three-qubit rows must have no condition."""
     grouping, kinds, triples = _group_and_solve(rows, width, rules)
-    anchors = rows[grouping.anchors.astype(np.intp)]
-    prices = np.full((len(anchors), SHAPES, len(ENDINGS)), NEVER, dtype=np.int16)
-    axes, records = np.zeros_like(anchors.wires), records_of(rows)
-    layout = grouping.members, grouping.starts, anchors.wires
-    native(price_pairs)(records, *layout, rules.family, prices, axes, np.empty((2, 4, 4), complex))
-    alone = (anchors.conditions != ALWAYS) | (not rules.merging)
-    prices[alone, ADJACENT, 1] = prices[alone, ADJACENT, 0] + SWAP_PRICE
-    is_cnot = (anchors.codes == gates.CX) | (anchors.codes == gates.CZ)
-    bridgeable = is_cnot & ~alone & (np.diff(grouping.starts) == 1)
-    prices[bridgeable, BRIDGED, 0] = 4 * prices[bridgeable, ADJACENT, 0]
+    anchors, records = rows[grouping.anchors.astype(np.intp)], records_of(rows)
+    prices, axes = _price_pairs(records, anchors, grouping, rules)
     if triples:
         wide = kinds != NONE
         prices[wide] = np.array([triple.prices() for triple in triples])[kinds[wide]]
         axes[wide] = np.array([triple.axes() for triple in triples])[kinds[wide]]
-    axes[alone] = NO_AXIS
-    runs, neutral = np.zeros_like(axes), np.zeros(len(rows), dtype=np.bool_)
-    scratch = np.zeros((width, 3)), unset(width)
-    native(find_runs)(records, *grouping[:2], anchors.wires, axes, *scratch, runs, neutral)
+    axes[(anchors.conditions != ALWAYS) | (not rules.merging)] = NO_AXIS
+    runs, neutral = find_runs(records, width, grouping, anchors.wires, axes)
     epochs = _epochs(rows, grouping.anchors)
     return Blocks(
         rows,
@@ -121,6 +93,23 @@ def find_blocks(rows: Rows, width: int, rules: Rules) -> Blocks:
     )
 
 
+def _price_pairs(
+    records: Records, anchors: Rows, grouping: Grouping, rules: Rules
+) -> tuple[Shorts, Ints]:
+    """The prices and axes of all blocks, of which those on two wires are filled in."""
+    prices = np.full((len(anchors), SHAPES, len(ENDINGS)), NEVER, dtype=np.int16)
+    axes, work = np.zeros_like(anchors.wires), np.empty((2, 4, 4), dtype=np.complex128)
+    native(price_pairs)(
+        records, grouping.members, grouping.starts, anchors.wires, rules.family, prices, axes, work
+    )
+    unmerged = (anchors.conditions != ALWAYS) | (not rules.merging)
+    prices[unmerged, ADJACENT, 1] = prices[unmerged, ADJACENT, 0] + SWAP_PRICE
+    is_cnot = (anchors.codes == gates.CX) | (anchors.codes == gates.CZ)
+    bridgeable = is_cnot & ~unmerged & (np.diff(grouping.starts) == 1)
+    prices[bridgeable, BRIDGED, 0] = _BRIDGE_CNOTS * prices[bridgeable, ADJACENT, 0]
+    return prices, axes
+
+
 def is_fence(rows: Rows) -> Flags:
     """The rows that are not plain gates, across which no block is moved."""
     return np.asarray((rows.conditions != ALWAYS) | (rows.codes >= gates.MEASURE))
@@ -134,14 +123,18 @@ def _epochs(rows: Rows, anchors: Ints) -> Ints:
 
 def _group_and_solve(rows: Rows, width: int, rules: Rules) -> tuple[Grouping, Ints, list[Triple]]:
     """A block that proves too rich, or one search too many, shrinks to its three-qubit gate."""
-    growing = np.full(len(rows), rules.most_searches > 0)
+    withheld = np.full(len(rows), not rules.most_searches)
+    grouping = group_rows(rows, width, withheld, rules.merging)
+    if (rows.wires[:, 2] == NO_WIRE).all():
+        return grouping, unset(len(grouping.anchors)), []
     catalogue = _Catalogue(rules)
-    while True:
-        grouping = Grouping.of(group_rows(rows, width, growing, rules.merging))
-        kinds, failed = catalogue.classify(rows, grouping)
-        if not failed:
-            return grouping, kinds, catalogue.triples
-        growing[failed] = False
+    kinds = catalogue.classify(rows, grouping)
+    unsolved = (kinds == NONE) & (rows.wires[grouping.anchors, 2] != NO_WIRE)
+    if unsolved.any():
+        withheld[grouping.members] = unsolved[grouping.owners[grouping.members]]
+        grouping = group_rows(rows, width, withheld, rules.merging)
+        kinds = catalogue.classify(rows, grouping)
+    return grouping, kinds, catalogue.triples
 
 
 class _Catalogue:
@@ -149,36 +142,27 @@ class _Catalogue:
 
     def __init__(self, rules: Rules) -> None:
         self.triples: list[Triple] = []
-        self._rules = rules
+        self._most_searches = rules.most_searches
+        self._solver = TripleSolver(rules.shapes, rules.family == ISWAP_FAMILY)
         self._kinds: dict[bytes, int] = {}
 
-    @cached_property
-    def _solver(self) -> TripleSolver:
-        return TripleSolver(self._rules.shapes, self._rules.family == ISWAP_FAMILY)
-
-    def classify(self, rows: Rows, grouping: Grouping) -> tuple[Ints, list[int]]:
-        """Each block's kind, and the anchors of those that cannot be solved."""
-        kinds = unset(len(grouping.anchors))
+    def classify(self, rows: Rows, grouping: Grouping) -> Ints:
+        """Each block's place in `triples`, or NONE. The commonest are the first to be solved."""
         wide = np.flatnonzero(rows.wires[grouping.anchors, 2] != NO_WIRE)
-        if not len(wide):
-            return kinds, []
+        spans = list(map(slice, grouping.starts[wide].tolist(), grouping.starts[wide + 1].tolist()))
         local = _on_own_wires(rows, grouping)
         table = np.column_stack([local.codes, local.wires, local.parameters])
-        for block, start, stop in zip(
-            wide.tolist(),
-            grouping.starts[wide].tolist(),
-            grouping.starts[wide + 1].tolist(),
-            strict=True,
-        ):
-            key = table[start:stop].tobytes()
+        keys = [table[span].tobytes() for span in spans]
+        examples = dict(zip(keys, spans, strict=True))
+        for key, _ in Counter(keys).most_common():
             if key not in self._kinds:
-                self._kinds[key] = self._add(local[start:stop])
-            kinds[block] = self._kinds[key]
-        return kinds, grouping.anchors[wide[kinds[wide] == NONE]].tolist()
+                self._kinds[key] = self._add(local[examples[key]])
+        kinds = unset(len(grouping.anchors))
+        kinds[wide] = [self._kinds[key] for key in keys]
+        return kinds
 
     def _add(self, rows: Rows) -> int:
-        most_searches = self._rules.most_searches if len(rows) > 1 else math.inf
-        triple = self._solver.solve(list(rows), most_searches)
+        triple = self._solver.solve(list(rows), self._most_searches if len(rows) > 1 else math.inf)
         if triple is None:
             return NONE
         self.triples.append(triple)

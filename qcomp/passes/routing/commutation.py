@@ -10,18 +10,29 @@ import numpy as np
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS
 from qcomp.ir.tape import NO_AXIS, Z_AXIS, Record, Records, lean_kernel
-from qcomp.passes.routing.arrays import NONE, Flags, Floats, Ints
+from qcomp.jit import native
+from qcomp.passes.routing.arrays import NONE, Flags, Floats, Ints, unset, whole
+from qcomp.passes.routing.grouping import Grouping
 from qcomp.synthesis.one_qubit import ROUNDING, spinor_of
 
 _DIRECTIONS = np.array([[0.0, 0, 0], [1, 0, 0], [0, 0, 1], [0, 1, 0]])
 """By axis."""
 
 
-@lean_kernel
 def find_runs(
+    rows: Records, width: int, grouping: Grouping, wires: Ints, axes: Ints
+) -> tuple[Ints, Flags]:
+    """Each operand's run, named after its first block; and the gates that leave the axis be."""
+    runs, neutral = np.zeros_like(axes), np.zeros(len(rows), dtype=np.bool_)
+    directions, open_runs = np.zeros((width, 3)), unset(width)
+    native(_follow_axes)(rows, grouping, wires, axes, directions, open_runs, runs, neutral)
+    return runs, neutral
+
+
+@lean_kernel
+def _follow_axes(
     rows: Records,
-    owners: Ints,
-    anchors: Ints,
+    grouping: Grouping,
     wires: Ints,
     axes: Ints,
     directions: Floats,
@@ -29,14 +40,13 @@ def find_runs(
     runs: Ints,
     neutral: Flags,
 ) -> None:
-    """Name each operand's run after its first block, and mark the gates that leave the axis be."""
     for index in range(len(rows)):
-        block = owners[index]
+        block = grouping.owners[index]
         if block == NONE:
             neutral[index] = _turn(directions[rows[index]["wires"][0]], rows[index])
-        elif anchors[block] == index:
+        elif grouping.anchors[block] == index:
             for slot in range(3 if wires[block, 2] >= 0 else 2):
-                wire, axis = wires[block, slot], axes[block, slot]
+                wire, axis = wires[block, slot], whole(axes[block, slot])
                 if not _lies_along(directions[wire], axis):
                     open_runs[wire] = block
                 runs[block, slot] = open_runs[wire]

@@ -21,6 +21,25 @@ _CLIFFORD_ANGLES = np.full(gates.BARRIER + 1, math.pi / 2)
 _CLIFFORD_ANGLES[[gates.CP, gates.CRX, gates.CRY, gates.CRZ]] = math.pi
 
 
+class Grouping(NamedTuple):
+    owners: Ints
+    """Each row's block, or NONE."""
+    anchors: Ints
+    members: Ints
+    starts: Ints
+    """Block b is the rows `members[starts[b] : starts[b + 1]]`."""
+
+    @staticmethod
+    def of(anchor_of_row: Ints) -> "Grouping":
+        is_anchor = anchor_of_row == np.arange(len(anchor_of_row))
+        members = np.flatnonzero(anchor_of_row != NONE)
+        owners = unset(len(anchor_of_row))
+        owners[members] = (np.cumsum(is_anchor) - 1)[anchor_of_row[members]]
+        members = members[np.argsort(owners[members], kind="stable")]
+        starts = np.concatenate([[0], np.cumsum(np.bincount(owners[members]))])
+        return Grouping(owners, ints(np.flatnonzero(is_anchor)), ints(members), ints(starts))
+
+
 class _Chains(NamedTuple):
     wires: Ints
     links: Ints
@@ -33,18 +52,19 @@ class _Chains(NamedTuple):
     """The outermost link on each wire of the block that is growing."""
 
 
-def group_rows(rows: Rows, width: int, growing: Flags, pairing: bool) -> Ints:
-    """The anchor of each row's block, or NONE for a one-qubit row that is in none.
+def group_rows(rows: Rows, width: int, withheld: Flags, pairing: bool) -> Grouping:
+    """Three-qubit gates take in the Clifford gates around them, except those `withheld`.
 
-    The three-qubit gates marked as `growing` take in the Clifford gates around them.
+    With `pairing`, a two-qubit gate that is left takes in those that follow on its pair.
     """
     _, following = link_wires(rows.wires, width)
     links = np.stack([following, unset(len(following))])
     linked = np.flatnonzero(following != NONE)
     links[1, following[linked]] = linked
-    chains = _Chains(rows.wires, links, _rotation_counts(rows), unset(len(rows)), unset(3))
-    native(_gather)(chains, growing, pairing)
-    return chains.anchors
+    rotations = np.maximum(_rotation_counts(rows), withheld)
+    chains = _Chains(rows.wires, links, rotations, unset(len(rows)), unset(3))
+    native(_gather)(chains, pairing)
+    return Grouping.of(chains.anchors)
 
 
 def _rotation_counts(rows: Rows) -> Ints:
@@ -57,14 +77,14 @@ def _rotation_counts(rows: Rows) -> Ints:
 
 
 @lean_kernel
-def _gather(chains: _Chains, growing: Flags, pairing: bool) -> None:
+def _gather(chains: _Chains, pairing: bool) -> None:
     wires, anchors = chains.wires, chains.anchors
     for arity in range(3, 1, -1):
         for row in range(len(wires)):
             if wires[row, arity - 1] == NO_WIRE or anchors[row] != NONE:
                 continue
             anchors[row] = row
-            grows = growing[row] if arity == 3 else pairing and chains.rotations[row] < _BARRED
+            grows = arity == 3 or (pairing and chains.rotations[row] < _BARRED)
             for side in range((arity - 1) * grows):
                 for slot in range(3):
                     chains.edge[slot] = 3 * row + slot if slot < arity else NONE

@@ -8,7 +8,7 @@ from qcomp.ir.tape import Z_AXIS, Record, Records, lean_kernel
 from qcomp.passes.routing.arrangements import ENDINGS
 from qcomp.passes.routing.arrays import NONE, Flags, Ints, inlined_kernel, whole
 from qcomp.passes.routing.beam import SWAP
-from qcomp.passes.routing.blocks import Grouping
+from qcomp.passes.routing.grouping import Grouping
 from qcomp.passes.routing.returns import UNPAIRED
 
 
