@@ -24,6 +24,9 @@ PLENTY = 10**9
 """The number of clean wires on offer when nothing limits them."""
 
 _SCRATCH_PRICE = 0.25
+_MODEST_SCRATCH, _LAVISH_SCRATCH_PRICE = 64, 2
+"""Even where nothing limits them, hundreds of wires are not worth a few gates."""
+
 _T_GATES_A_ROTATION = 70
 _SAMPLES = 4
 
@@ -77,8 +80,9 @@ class Workshop:
         return tally.t_gates + _T_GATES_A_ROTATION * tally.rotations + fragment.routed_cnots / 100
 
     def cost(self, built: Built) -> float:
-        scratch_price = _SCRATCH_PRICE / (100 if self.settings.clifford_t else 1)
-        return self.price(built.fragment) + scratch_price * built.scratch
+        lavish = max(built.scratch - _MODEST_SCRATCH, 0)
+        rent = _SCRATCH_PRICE * built.scratch + _LAVISH_SCRATCH_PRICE * lavish
+        return self.price(built.fragment) + rent / (100 if self.settings.clifford_t else 1)
 
     def _try_each(self, task: Task, width: int, dirty: int, clean: int) -> Built | Unsuitable:
         best, shortfalls = None, []

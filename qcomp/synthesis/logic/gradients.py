@@ -14,7 +14,10 @@ from qcomp.synthesis.logic.rotations import walk
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import MultiPhase, MultiX
 
-_FEWEST_WIRES = 6
+_UNFLIPPED = 4
+"""The guards and the lowest bits, which only carry: their share is cheaper as a direct phase."""
+
+_FEWEST_NESTED = 7
 
 
 class _Flip(NamedTuple):
@@ -48,7 +51,7 @@ class _Carries:
         """
         head, freed = self._next_bit(held), list[int]()
         while pool and self._is_worth_an_and(held):
-            if nested and freed and len(self._pending) > len(pool) + 4:
+            if nested and freed and len(self._pending) > len(pool) + _FEWEST_NESTED:
                 other, freed = self._absorb((*held, head), freed, nested=False)
             else:
                 other = self._next_bit((*held, head))
@@ -74,20 +77,18 @@ def with_two_guards(builder: Builder, task: MultiPhase) -> None:
 
 
 def _by_gradients(builder: Builder, task: MultiPhase, guard_count: int) -> None:
-    if len(task.wires) < _FEWEST_WIRES:
+    if len(task.wires) < _UNFLIPPED + 2:
         raise Unsuitable
-    # The lowest bits only carry: what the gradient leaves on them is cheaper to undo directly.
-    guards, low, register = task.wires[:guard_count], task.wires[guard_count:4], task.wires[4:]
-    carries = _Carries(low + register, guards)
-
-    def gradient(sign: int) -> None:
-        for place, wire in enumerate(register):
-            walk(builder, guards, wire, task.angle * (sign * 2.0 ** (place - len(register))))
-
-    builder.build(MultiPhase(guards + low, task.angle * 2.0 ** -len(register)))
-    gradient(1)
-    with builder.within(lambda: _increment(builder, carries, low)):
-        gradient(-1)
+    guards, low = task.wires[:guard_count], task.wires[guard_count:_UNFLIPPED]
+    register = task.wires[_UNFLIPPED:]
+    slopes = [task.angle * 2.0 ** (place - len(register)) for place in range(len(register))]
+    # Downwards, so that on a line the guards end where the increment starts.
+    for wire, slope in zip(register[::-1], slopes[::-1], strict=True):
+        walk(builder, guards, wire, slope)
+    builder.build(MultiPhase(guards + low, slopes[0]))
+    with builder.within(lambda: _increment(builder, _Carries(low + register, guards), low)):
+        for wire, slope in zip(register, slopes, strict=True):
+            walk(builder, guards, wire, -slope)
 
 
 def _increment(builder: Builder, carries: _Carries, fixed: Wires) -> None:

@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qcomp import limits
 from qcomp.ir import gates
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.logic.blasting import bit_tables
+from qcomp.synthesis.logic.covers import members
 from qcomp.synthesis.logic.cubes import Cube
 from qcomp.synthesis.logic.gadgets import framed
 from qcomp.synthesis.logic.graph import Graph
 from qcomp.synthesis.logic.networks import onto_wires, write_network
+from qcomp.synthesis.phases.diagonal import parity_terms
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import Diagonal, MultiX, XorTable
 
@@ -147,9 +152,10 @@ def _estimate_walk(builder: Builder, task: XorTable, cube: Cube, table: Table) -
 def by_rotations(builder: Builder, task: XorTable) -> None:
     """Each target visits the parities in its bit's Walsh spectrum. It needs no scratch."""
     wires = task.index + task.controls
+    if len(wires) > (2 if builder.settings.clifford_t else limits.TRUTH_TABLE_WIDTH):
+        raise Unsuitable
     size, table = 1 << len(wires), _padded(task)
-    used = sum(any(word >> place & 1 for word in table) for place in range(len(task.target)))
-    if (builder.settings.clifford_t and len(wires) > 2) or builder.cannot_win(used * size * 0.7):
+    if builder.cannot_win(0.7 * size * reduce(or_, table).bit_count()):
         raise Unsuitable
     values = np.array([0] * (size - len(table)) + table, dtype=object)
     ones = np.zeros(size)
@@ -166,28 +172,16 @@ def by_rotations(builder: Builder, task: XorTable) -> None:
 
 def _rotate(builder: Builder, wires: Wires, target: int, column: NDArray[np.float64]) -> None:
     """-iX on the target where the column is 1."""
-    spectrum, parity = _walsh_spectrum(column).tolist(), 0
-
-    def go_to(wanted: int) -> None:
-        for place in range((parity ^ wanted).bit_length()):
-            if (parity ^ wanted) >> place & 1:
-                builder.cx(wires[place], target)
-
+    weights = {mask: -weight / 2 for mask, weight in parity_terms(column).items()}
+    weights[0], parity = float(column.mean()), 0
+    gray_order = [step ^ step >> 1 for step in range(len(column))]
     builder.h(target)
-    for step in range(len(spectrum)):
-        if weight := spectrum[gray := step ^ step >> 1]:
-            go_to(gray)
-            builder.gate("rz", (target,), math.pi * weight)
-            parity = gray
-    go_to(0)
+    for mask in (mask for mask in (*gray_order[1:], 0) if mask in weights):
+        for place in members(parity ^ mask):
+            builder.cx(wires[place], target)
+        builder.gate("rz", (target,), math.pi * weights[mask])
+        parity = mask
     builder.h(target)
-
-
-def _walsh_spectrum(column: NDArray[np.float64]) -> NDArray[np.float64]:
-    for _ in range(len(column).bit_length() - 1):
-        even, odd = column[0::2], column[1::2]
-        column = np.concatenate((even + odd, even - odd)) / 2
-    return column
 
 
 def by_network(builder: Builder, task: XorTable) -> None:

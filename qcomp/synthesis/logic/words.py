@@ -4,6 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import TypeAlias
 
+from qcomp.synthesis.arithmetic.polynomials import signed_digits
 from qcomp.synthesis.logic.graph import FALSE, TRUE, Graph, Literal
 
 Word: TypeAlias = list[Literal]
@@ -51,20 +52,10 @@ def _columns(terms: Weighted, width: int) -> tuple[list[deque[Literal]], int]:
     weights.pop(FALSE, None)
     columns = [deque[Literal]() for _ in range(width + 1)]
     for bit, weight in weights.items():
-        for place, is_negative in _signed_digits(weight, width):
-            columns[place].append(bit ^ is_negative)
-            offset -= is_negative << place
+        for place, sign in signed_digits(weight, width):
+            columns[place].append(bit ^ (sign < 0))
+            offset -= (sign < 0) << place
     return columns, offset
-
-
-def _signed_digits(value: int, width: int) -> list[tuple[int, bool]]:
-    """The fewest powers of two, each added or taken away, that make the value modulo 2**width."""
-    digits = []
-    while value and (place := (value & -value).bit_length() - 1) < width:
-        is_negative = value >> place & 7 == 7 or value >> place == -1
-        digits.append((place, is_negative))
-        value += 1 << place if is_negative else -1 << place
-    return digits
 
 
 def product(graph: Graph, first: Word, second: Word, width: int) -> Word:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcomp.ir import gates, nodes
+from qcomp.ir import effects, gates, nodes
 from qcomp.ir.circuit import Rows
 from qcomp.ir.expressions import Apply, Expr, constant
 from qcomp.synthesis import tasks
@@ -31,9 +31,8 @@ def lower_leaf(site: Site, node: nodes.Node, scope: Scope) -> None:
             condition = site.expression(node.condition, scope)
             site.build(tasks.MarkWhere(condition, scope.control_wires), scope)
         case nodes.Phase():
-            site.build(
-                tasks.PhaseBy(site.expression(node.angle, scope), scope.control_wires), scope
-            )
+            angle = site.expression(node.angle, scope)
+            site.build(tasks.PhaseBy(angle, scope.control_wires), scope)
         case nodes.Fourier() | nodes.Diffuse() | nodes.Prepare():
             _transform(site, node, scope)
         case nodes.Unitary():
@@ -106,9 +105,7 @@ def _gate_run(site: Site, rows: Rows, scope: Scope) -> None:
 
 def _assignment(site: Site, node: nodes.Xor | nodes.Add | nodes.Multiply, scope: Scope) -> None:
     target, controls, relative = site.wires(node.target), scope.control_wires, scope.relative
-    value = site.expression(
-        node.exponent if isinstance(node, nodes.Multiply) else node.value, scope
-    )
+    value = site.expression(effects.expressions(node)[0], scope)
     start = site.known.register(target, even_fenced=site.frugal or _is_modular_power(value))
     fixed = integer(value)
     if fixed is not None and isinstance(node, nodes.Add) and start is not None:
@@ -137,9 +134,8 @@ def _is_modular_power(value: Expr) -> bool:
 def _xor_constant(site: Site, target: Wires, value: int, scope: Scope) -> None:
     flipped = tuple(wire for place, wire in enumerate(target) if value >> place & 1)
     if scope.controls:
-        site.build(
-            tasks.XorValue(flipped, constant(-1), scope.control_wires, scope.relative), scope
-        )
+        task = tasks.XorValue(flipped, constant(-1), scope.control_wires, scope.relative)
+        site.build(task, scope)
     else:
         with site.conditioned(scope.cases):
             site.builder.fragment.items += [row(gates.X, (wire,)) for wire in flipped]
@@ -154,18 +150,17 @@ def _transform(
 ) -> None:
     wires, controls = site.wires(node.qubits), scope.control_wires
     start = site.known.register(wires)
-    is_plain = isinstance(node, nodes.Fourier) and node.cutoff is None and node.modulus is None
-    if isinstance(node, nodes.Fourier) and is_plain and start is not None and scope.is_certain:
-        _fourier_of_a_value(site.builder, wires, start, node.sign)
-    elif isinstance(node, nodes.Fourier):
-        fourier = tasks.FourierTransform(wires, node.sign, node.cutoff, node.modulus, controls)
-        site.build(fourier, scope)
-    elif isinstance(node, nodes.Prepare):
-        from_zero = not node.inverted and start == 0
-        amplitudes = node.amplitudes.astype(np.complex128).tobytes()
-        site.build(tasks.PrepareState(wires, amplitudes, controls, from_zero), scope, node.inverted)
-    else:
-        site.build(tasks.Diffusion(latest_first(site.builder, wires), controls), scope)
+    match node:
+        case nodes.Fourier(cutoff=None, modulus=None) if start is not None and scope.is_certain:
+            _fourier_of_a_value(site.builder, wires, start, node.sign)
+        case nodes.Fourier(sign=sign, cutoff=cutoff, modulus=modulus):
+            site.build(tasks.FourierTransform(wires, sign, cutoff, modulus, controls), scope)
+        case nodes.Prepare(inverted=inverted):
+            amplitudes = node.amplitudes.astype(np.complex128).tobytes()
+            task = tasks.PrepareState(wires, amplitudes, controls, start == 0 and not inverted)
+            site.build(task, scope, inverted)
+        case nodes.Diffuse():
+            site.build(tasks.Diffusion(latest_first(site.builder, wires), controls), scope)
     site.known.forget(wires)
 
 

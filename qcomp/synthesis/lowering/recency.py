@@ -4,15 +4,17 @@ from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.task import Wires
 
-_MOST_ITEMS = 200
-_MOST_ROWS = 20_000
+_ROWS_WANTED, _MOST_ROWS = 2000, 20_000
 
 
 def latest_first(builder: Builder, wires: Wires) -> Wires:
     """Wires that were last used at about the same time tend to be near one another."""
     if len(wires) < 4 or not builder.settings.needs_routing or builder.workshop.estimating:
         return wires
-    tail = Fragment(builder.fragment.items[-_MOST_ITEMS:])
+    items, count = builder.fragment.items, 1
+    while count < len(items) and Fragment(items[-count:]).row_count < _ROWS_WANTED:
+        count *= 2
+    tail = Fragment(items[-count:])
     if tail.row_count > _MOST_ROWS:
         return wires
     operands = tail.rows.wires[tail.rows.wires[:, 1] >= 0]
