@@ -15,6 +15,7 @@ from scipy.stats import binom
 from qcomp.ir import nodes
 from qcomp.ir.expressions import apply, read, read_bits
 from qcomp.ir.program import Register
+from qcomp.simulation import tiling
 from qcomp.simulation.inspect import state_vector
 from qcomp.simulation.run import simulate
 from tests.simulation.programs import as_dict, program_of, random_gate, some
@@ -96,9 +97,12 @@ def test_state_is_aers(engine, unitary_case):
     assert np.allclose(state_vector(program), expected, 0, 1e-10)
 
 
-def test_state_is_aers_at_a_size_that_takes_the_kernels_unasked():
-    program, expected = random_case(7, 18, 900, structure=0.004)
+def test_state_is_aers_at_a_size_that_takes_the_kernels_unasked(monkeypatch):
+    calls, tiled = [], tiling.apply_in_tiles
+    monkeypatch.setattr(tiling, "apply_in_tiles", lambda *a: calls.append(1) or tiled(*a))
+    program, expected = random_case(7, 20, 500, structure=0.006)
     assert np.allclose(state_vector(program), expected, 0, 1e-10)
+    assert calls
 
 
 def test_aers_shots_follow_the_exact_distribution(engine, dynamic_case):
