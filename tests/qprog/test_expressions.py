@@ -174,7 +174,7 @@ WIDE = "const t = [3, 1, 4, 1, 5]\nqubit[64] x, z\nqubit[3] s\nqubit[8] y\n"
         "y *= 3 ** x",
         "mark x < 2**63 / 3",
         "mark all(v < 5 and t[v] for v in [x, z])",
-        "phase([0.1, 0.2][x % 2] * z + (x / 3) ** 2)",
+        "phase([0.1, 0.2][x % 2] + 0.3 * z + (x / 3) ** 2)",
     ],
 )
 def test_wide_registers_that_stay_in_range(statement):
