@@ -21,6 +21,10 @@ Records: TypeAlias = NDArray[Any]
 lean_kernel = kernel_with(_nrt=False)
 """A kernel that allocates nothing, and so can do without numba's reference counts."""
 
+spliced_kernel = kernel_with(_nrt=False, inline="always")
+"""A lean kernel with one caller. numba optimises all that a kernel calls again for each level of
+calls, so splicing in the short ones at the top saves seconds."""
+
 ROW = np.dtype(
     [
         ("code", "i8"),

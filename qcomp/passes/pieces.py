@@ -7,16 +7,18 @@ from itertools import pairwise
 
 from qcomp import jit
 from qcomp.ir import gates
-from qcomp.ir.circuit import Circuit, Rows
+from qcomp.ir.circuit import NO_WIRE, Circuit, Rows
 from qcomp.settings import Settings
 
-_MOST_PLAIN_ROWS = 3000
+_MOST_PLAIN_ROWS, _MOST_PLAIN_TOFFOLIS = 3000, 400
 _PIECE_ROWS = 2**15
 
 
 def is_large(circuit: Circuit, settings: Settings) -> bool:
     """Whether compiled kernels repay the time that they take to load."""
-    return settings.target is not None or settings.level > 2 or len(circuit.rows) > _MOST_PLAIN_ROWS
+    if settings.target or settings.level > 2 or len(circuit.rows) > _MOST_PLAIN_ROWS:
+        return True
+    return int((circuit.rows.wires[:, 2] != NO_WIRE).sum()) > _MOST_PLAIN_TOFFOLIS
 
 
 def is_long(circuit: Circuit) -> bool:

@@ -26,6 +26,7 @@ from qcomp.ir.tape import (
     lean_kernel,
     new_tape,
     records_of,
+    spliced_kernel,
     with_tape,
     write,
 )
@@ -100,7 +101,7 @@ def _stretch_end(rows: Records, start: int, end: int) -> int:
     return end
 
 
-@lean_kernel
+@spliced_kernel
 def _pass_fence(
     rows: Records, start: int, stop: int, tape: Tape, debts: Records, style: Style, manner: Manner
 ) -> None:
@@ -119,7 +120,7 @@ def _settle_rows(
             _settle(tape, debts[rows[index]["wires"][k]], style, loosely)
 
 
-@lean_kernel
+@spliced_kernel
 def _read_gate(row: Record, tape: Tape, debts: Records, style: Style, manner: Manner) -> None:
     code, wires = row["code"], row["wires"]
     exchanges = style.carries and (code == gates.ISWAP or code == gates.SWAP)

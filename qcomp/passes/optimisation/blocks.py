@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import Circuit
-from qcomp.ir.tape import Record, Tape, blank, lean_kernel, with_tape, write
+from qcomp.ir.tape import Record, Tape, blank, lean_kernel, spliced_kernel, with_tape, write
 from qcomp.passes.optimisation.windows import (
     BLOCK_CODES,
     MOST_SPAN,
@@ -55,7 +55,7 @@ def _sweep_blocks(sweep: Sweep, shape: Shape, patch: Tape, kak: Record, pricing:
     return changed
 
 
-@lean_kernel
+@spliced_kernel
 def _improve(sweep: Sweep, patch: Tape, kak: Record, pricing: Pricing) -> bool:
     size, price, entanglers = sweep.window["size"], 0, 0
     for number in range(size):
@@ -82,7 +82,7 @@ def _improve(sweep: Sweep, patch: Tape, kak: Record, pricing: Pricing) -> bool:
     )
 
 
-@lean_kernel
+@spliced_kernel
 def _write_cheapest(patch: Tape, kak: Record, pricing: Pricing, wires: NDArray[np.int64]) -> int:
     count, swap_price = (
         gate_count(kak, pricing.family, pricing.tolerance),

@@ -6,7 +6,7 @@ others. When no rotation is left, steps lighten the Clifford circuit's rows in t
 
 import numpy as np
 
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel, spliced_kernel
 from qcomp.passes.optimisation.cliffords import MOST_WIRES, bit_count
 from qcomp.passes.optimisation.pauli_form import MOST_ROTATIONS, MOST_STEPS
 
@@ -52,7 +52,7 @@ def _random(network: Record) -> int:
     return int(network["random"] >> 8)
 
 
-@lean_kernel
+@spliced_kernel
 def _descend(form: Record, network: Record, most_steps: int, noise: int) -> int:
     width = form["clifford"]["width"]
     _load(form, network)

@@ -20,6 +20,7 @@ from qcomp.ir.tape import (
     Record,
     Tape,
     lean_kernel,
+    spliced_kernel,
     write,
 )
 from qcomp.passes.optimisation.cliffords import (
@@ -95,7 +96,7 @@ def read_window(form: Record, sweep: Sweep, follows_phase: bool) -> int:
     return number
 
 
-@lean_kernel
+@spliced_kernel
 def _read_row(form: Record, row: Record, a: int, b: int) -> None:
     code, clifford = row["code"], form["clifford"]
     if code < gates.CX:

@@ -12,7 +12,17 @@ from numpy.typing import NDArray
 from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import NO_WIRE, Circuit
-from qcomp.ir.tape import X_AXIS, Z_AXIS, Record, Records, Tape, blank, lean_kernel, with_tape
+from qcomp.ir.tape import (
+    X_AXIS,
+    Z_AXIS,
+    Record,
+    Records,
+    Tape,
+    blank,
+    lean_kernel,
+    spliced_kernel,
+    with_tape,
+)
 from qcomp.passes.optimisation.frame_search import (
     BEAM,
     Atlas,
@@ -98,7 +108,7 @@ def _sweep_regions(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) ->
     return changed
 
 
-@lean_kernel
+@spliced_kernel
 def _improve(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
     """Look for a cheaper window, and write it to the patch."""
     mark = _mark(sweep)

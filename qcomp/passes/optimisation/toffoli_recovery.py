@@ -12,7 +12,16 @@ import numpy as np
 from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
-from qcomp.ir.tape import Record, Tape, blank, lean_kernel, with_tape, write, write_fixed
+from qcomp.ir.tape import (
+    Record,
+    Tape,
+    blank,
+    lean_kernel,
+    spliced_kernel,
+    with_tape,
+    write,
+    write_fixed,
+)
 from qcomp.passes.optimisation.windows import (
     Shape,
     Sweep,
@@ -105,7 +114,7 @@ def _is_toffoli(action: Record) -> bool:
     return mismatch == 0
 
 
-@lean_kernel
+@spliced_kernel
 def _write_toffoli(sweep: Sweep, patch: Tape, action: Record) -> None:
     """The target is a wire that has just had a Hadamard, which then cancels. With none, a CCZ."""
     wires, target, turn = sweep.window["wires"], -1, 0.0
