@@ -38,7 +38,7 @@ def _runs(
     costs = np.where(fences, -1, prices[rows.codes])[chosen].tolist()
     entries = zip(chosen.tolist(), rows.wires[chosen].tolist(), costs, strict=True)
     start, end, price, wires = 0, 0, 0, {NO_WIRE}
-    for index, own, cost in (*entries, (len(rows), [], -1)):
+    for index, own, cost in [*entries, (len(rows), [NO_WIRE], -1)]:
         joined = wires.union(own)
         if cost < 0 or len(joined) > 4:
             if price > limit and len(wires) == 4:
