@@ -39,7 +39,7 @@ class Branch(NamedTuple):
 
 def branches(index: Wires, table: Table) -> tuple[int, list[Branch]]:
     """A table as a constant XOR branches, by Davio's rule, or Shannon's where that is sparser."""
-    found = []
+    found: list[Branch] = []
     for place in reversed(range(len(index))):
         halves = table[: 1 << place], table[1 << place :]
         change = [low ^ high for low, high in zip(*halves, strict=True)]

@@ -8,6 +8,7 @@ from qcomp.diagnostics import QcompError
 from qcomp.settings import Settings
 from qcomp.synthesis.lowering import synthesise
 from tests.synthesis.harness import assert_same_state
+from tests.synthesis.logic.meanings import LINE
 from tests.synthesis.lowering.programs import QUBITS, ProgramMaker
 from tests.synthesis.lowering.reference import distribution, run_circuit, run_program
 
@@ -15,7 +16,8 @@ from tests.synthesis.lowering.reference import distribution, run_circuit, run_pr
 def fitted(program, random):
     """The circuit under a random budget or, failing that, the one that the error asks for."""
     budget, level = random.choice((0, 1, 2, None)), random.randint(1, 2)
-    settings = Settings(level=level, tolerance=0, max_ancillas=budget, dynamic=level == 1)
+    target = random.choice((None, LINE))
+    settings = Settings(target, level=level, tolerance=0, max_ancillas=budget, dynamic=level == 1)
     try:
         circuit = synthesise(program, settings)
     except QcompError as error:
