@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 import qcomp
+from qcomp.frontend.qprog.tokens import RESERVED
 from tests.fuzz import comparison, mutation
 from tests.fuzz.programs import Generator
 from tests.fuzz.syntax import written
@@ -30,8 +31,6 @@ def test_the_files_that_get_damaged_start_out_valid(suffix):
 
 
 def test_the_generator_uses_every_reserved_word_but_import_and_false():
-    from qcomp.frontend.qprog.tokens import RESERVED
-
     texts = (written(Generator(Random(seed)).program()) for seed in range(200))
     assert RESERVED - set(re.findall(r"\w+", "".join(texts))) == {"import", "false"}
 
