@@ -1,12 +1,174 @@
-"""Every construction, by the task that it builds. Each is tried, and the cheapest is kept."""
+"""Every construction, by the task that it builds. The cheapest for the target is kept.
 
-from qcomp.synthesis.arithmetic import listing as arithmetic
-from qcomp.synthesis.builder import Construction
-from qcomp.synthesis.logic import listing as logic
-from qcomp.synthesis.phases import listing as phases
-from qcomp.synthesis.task import Task
+They are tried in order, and one may bow out on seeing what an earlier one costs.
+"""
 
-CATALOGUE: dict[type[Task], list[Construction]] = {}
-for _family in (logic, arithmetic, phases):
-    for _task, _constructions in _family.CONSTRUCTIONS.items():
-        CATALOGUE.setdefault(_task, []).extend(_constructions)
+from qcomp.synthesis import tasks
+from qcomp.synthesis.arithmetic import (
+    borrowing,
+    comparison,
+    division,
+    fourier_sums,
+    lookups,
+    modular,
+    montgomery,
+    multiplication,
+    permutations,
+    powers,
+    products,
+    ripple,
+    sums,
+    table_products,
+    windows,
+    words,
+)
+from qcomp.synthesis.builder import Catalogue
+from qcomp.synthesis.logic import (
+    controlled,
+    counting,
+    gradients,
+    many_controls,
+    oracles,
+    parts,
+    power_oracles,
+    rotations,
+    tables,
+)
+from qcomp.synthesis.phases import diagonal, expressions, fourier, matrices, parities, states
+
+CATALOGUE: Catalogue = {
+    tasks.MultiX: [many_controls.small_x, many_controls.relative_x, many_controls.x_as_a_sign],
+    tasks.MultiPhase: [
+        many_controls.small_phase,
+        many_controls.phase_by_gathering,
+        many_controls.phase_on_a_flag,
+        many_controls.sign_by_borrowing,
+        many_controls.phase_by_peeling,
+        gradients.with_one_guard,
+        gradients.with_two_guards,
+    ],
+    tasks.MultiRotation: [rotations.by_walking, rotations.by_gathering, rotations.by_toggling],
+    tasks.ControlledGate: [controlled.by_structure, parts.under_one_flag],
+    tasks.Diffusion: [controlled.diffusion],
+    tasks.XorValue: [
+        power_oracles.in_place,
+        power_oracles.in_scratch,
+        oracles.by_lookup,
+        oracles.by_graph,
+        oracles.by_graph_of_table,
+        oracles.by_bulky_graph,
+        counting.by_counting,
+        parts.by_halves,
+        oracles.by_cubes,
+        oracles.by_table,
+        oracles.bit_by_bit,
+        words.as_a_sum,
+        words.by_rewriting,
+        words.by_division,
+        words.by_modular_sums,
+        words.by_stages,
+        comparison.by_carry,
+        comparison.by_sign,
+    ],
+    tasks.MarkWhere: [
+        power_oracles.in_scratch,
+        oracles.by_graph,
+        oracles.by_graph_of_table,
+        oracles.by_bulky_graph,
+        counting.by_counting,
+        parts.by_halves,
+        oracles.by_cubes,
+        oracles.by_diagonal,
+        words.mark_by_stages,
+        comparison.mark_by_kickback,
+    ],
+    tasks.XorTable: [tables.by_walking, tables.by_rotations, tables.by_network],
+    tasks.AddValue: [
+        modular.by_wrapping,
+        sums.by_staging,
+        sums.by_rows,
+        sums.by_signed_rows,
+        fourier_sums.by_phases,
+        modular.as_one_residue,
+        modular.by_reducing_first,
+        modular.bit_by_bit,
+        sums.by_single_bits,
+        sums.by_monomials,
+    ],
+    ripple.AddWord: [
+        ripple.word_by_ripple,
+        ripple.word_without_scratch,
+        parts.under_one_flag,
+        borrowing.word_by_masking,
+        borrowing.word_by_padding,
+        borrowing.word_by_increments,
+    ],
+    ripple.AddConstant: [
+        ripple.constant_by_ripple,
+        parts.under_one_flag,
+        borrowing.constant_by_loading,
+        borrowing.constant_by_increments,
+        borrowing.increment_by_borrowing,
+        borrowing.increment_by_halves,
+        borrowing.increment_by_cascade,
+    ],
+    modular.AddResidue: [
+        modular.with_a_flag,
+        parts.under_one_flag,
+        modular.by_reflections,
+        modular.as_a_permutation,
+    ],
+    division.Divide: [division.without_restoring],
+    tasks.MultiplyByPower: [powers.bit_by_bit],
+    permutations.Permute: [permutations.as_flips],
+    multiplication.MultiplyByBits: [
+        multiplication.modulo_a_power_of_two,
+        multiplication.by_rotating,
+        permutations.by_tables,
+        windows.in_windows,
+        windows.in_two_steps,
+        windows.one_at_a_time,
+        multiplication.without_scratch,
+    ],
+    products.WriteProduct: [
+        montgomery.in_fourier_basis,
+        table_products.by_lookups,
+        products.by_modular_sums,
+    ],
+    lookups.LoadEntry: [lookups.by_two_selectors, lookups.as_a_table],
+    tasks.FourierTransform: [
+        fourier.with_modulus,
+        fourier.textbook,
+        fourier.as_ladder,
+        fourier.under_controls,
+        parts.under_one_flag,
+    ],
+    tasks.ParityPhases: [parities.as_terms],
+    parities.PhaseTerms: [
+        parities.in_gray_order,
+        parities.nearest_first,
+        parities.by_fitted_tour,
+        parities.as_ladder,
+        parities.with_a_control_as_a_wire,
+        parts.under_one_flag,
+        parities.between_flips,
+        parities.one_by_one,
+    ],
+    tasks.Diagonal: [diagonal.by_parities, diagonal.entry_by_entry],
+    tasks.PhaseBy: [expressions.term_by_term, expressions.as_one_table],
+    expressions.ScaledPhase: [
+        expressions.as_polynomial,
+        expressions.as_mark,
+        expressions.through_scratch,
+        expressions.as_table,
+    ],
+    tasks.PrepareState: [states.as_defined, states.by_disentangling, states.by_merging],
+    tasks.ApplyMatrix: [
+        matrices.as_product,
+        matrices.as_permutation,
+        matrices.as_searched_permutation,
+        matrices.in_eigenbasis,
+        matrices.with_a_selector,
+        matrices.by_block_zxz,
+    ],
+}

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qcomp.synthesis.arithmetic import fourier
+from qcomp.synthesis.arithmetic import fourier_sums
 from qcomp.synthesis.arithmetic.division import Divide, bias
 from qcomp.synthesis.arithmetic.polynomials import BitPolynomial, multilinear
 from qcomp.synthesis.arithmetic.products import WriteProduct, fold_result
@@ -16,7 +16,7 @@ from qcomp.synthesis.task import ShortOfScratch, Unsuitable, Wires
 
 
 def fits_fourier(builder: Builder, modulus: int) -> bool:
-    is_narrow = modulus.bit_length() + 2 <= fourier.WIDEST
+    is_narrow = modulus.bit_length() + 2 <= fourier_sums.WIDEST
     return is_narrow and modulus % 2 == 1 and not builder.settings.clifford_t
 
 
@@ -41,7 +41,7 @@ def in_fourier_basis(builder: Builder, task: WriteProduct) -> None:
     with builder.scratch(guard) as quotient:
         word = task.target + quotient[halvings:]
         register = quotient[:halvings] + word
-        total = fourier.as_parities(_partial_products(task, halvings))
+        total = fourier_sums.as_parities(_partial_products(task, halvings))
         biased = total | {(): total[()] - (bias(word, modulus) << halvings)}
         weights = [(modulus if k < halvings else 1) << k for k in range(len(register))]
         _from_zero(builder, task, register, biased, weights)
@@ -94,13 +94,13 @@ def _from_zero(
     builder: Builder,
     task: WriteProduct,
     register: Wires,
-    total: fourier.ParitySum,
+    total: fourier_sums.ParitySum,
     weights: list[int],
 ) -> None:
     for wire in register:
         builder.h(wire)
     chains = [*((wire,) for wire in task.window), task.source]
-    fourier.accumulate(builder, register, [total] * len(register), chains, weights)
+    fourier_sums.accumulate(builder, register, [total] * len(register), chains, weights)
 
 
 def _pay_on_the_result(

@@ -17,7 +17,7 @@ from qcomp.synthesis.logic.cubes import Cube
 from qcomp.synthesis.logic.factoring import factored
 from qcomp.synthesis.logic.graph import FALSE, MOST_NODES, Graph, Kind, Literal
 from qcomp.synthesis.logic.networks import as_signs, onto_wires, write_network
-from qcomp.synthesis.logic.powers import is_an_orbit
+from qcomp.synthesis.logic.power_oracles import is_an_orbit
 from qcomp.synthesis.logic.tables import xor_cubes, xor_word
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, Oracle, XorTable, XorValue

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from qcomp.ir.expressions import apply, lookup, read
-from qcomp.synthesis.logic import oracles, parts, powers
+from qcomp.synthesis.logic import oracles, parts, power_oracles
 from qcomp.synthesis.task import ShortOfScratch, Unsuitable
 from qcomp.synthesis.tasks import MarkWhere, XorValue
 from tests.synthesis.harness import build, value_on
@@ -130,11 +130,11 @@ def test_modular_powers(controls):
     def function(index):
         return pow(2, index & 7, 5)
 
-    check_xor(task, function, powers.in_place, clean=5)
-    check_xor(replace(task, from_zero=False), function, powers.in_scratch, clean=8)
+    check_xor(task, function, power_oracles.in_place, clean=5)
+    check_xor(replace(task, from_zero=False), function, power_oracles.in_scratch, clean=8)
     check_xor(task, function, oracles.by_graph, clean=200)
     is_one = MarkWhere(apply("eq", value, 1), controls)
-    check_mark(is_one, lambda index: function(index) == 1, powers.in_scratch, clean=8)
+    check_mark(is_one, lambda index: function(index) == 1, power_oracles.in_scratch, clean=8)
 
 
 @pytest.mark.parametrize("way", [oracles.by_table, oracles.by_graph_of_table])
