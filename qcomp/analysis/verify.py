@@ -21,6 +21,7 @@ __all__ = ["Verdict", "verify"]
 _MOST_EXACT_INPUT_QUBITS = 7
 _MOST_EXACT_QUBITS = 18
 _MOST_DENSE_QUBITS = 24
+_DENSE_BRANCHES = 16
 _QUICK_WORK, _MOST_WORK = 2**32, 2**35
 """Gates times amplitudes."""
 _LOOSEST_BOUND = 0.5
@@ -60,7 +61,8 @@ def _methods(pairing: Pairing, seed: int) -> list[Callable[[], Verdict]]:
     source, width = pairing.source, pairing.compiled.qubit_count
     work = (pairing.gate_count + 1) << width
     fits = width <= _MOST_DENSE_QUBITS and work <= _MOST_WORK
-    terms = 2**_MOST_DENSE_QUBITS if fits else verify_sparse.LAST_RESORT.terms(pairing)
+    dense_terms = min(_DENSE_BRANCHES << width, 2**_MOST_DENSE_QUBITS) if fits else 0
+    terms = max(dense_terms, verify_sparse.LAST_RESORT.terms(pairing))
     if source.measures:
         return [partial(verify_results.compare_distributions, pairing, terms)]
     if not is_unitary(source):

@@ -42,8 +42,8 @@ def parse(source: Source, version: int, start: int = 0, end: int | None = None) 
 
 def _statements(grammar: lark.Lark, text: str) -> Iterator[Any]:
     """Takes each statement off the parser's stack, so that a long file is never one tree."""
-    reading, token = grammar.parse_interactive(text), None
-    stack = reading.parser_state.value_stack
+    reading: Any = grammar.parse_interactive(text)
+    stack, token = reading.parser_state.value_stack, None
     for token in reading.iter_parse():  # noqa: B007
         if stack and str(getattr(stack[0], "data", "")).startswith("__start"):
             yield from stack[0].children
