@@ -90,7 +90,7 @@ def _children(
     values, done = np.arange(len(partial.images)), {flip.place for flip in partial.openings}
     sources = np.argsort(partial.images)
     for place in (place for place in range(costs.width) if place not in done):
-        cycles, colours = _cycles(partial.images.tolist(), sources.tolist(), 1 << place)
+        cycles, colours = coloured_cycles(partial.images.tolist(), sources.tolist(), 1 << place)
         # Each row says what the wire holds between the two flips, for each value.
         between = _choices(max(cycles) + 1, generator)[:, cycles] ^ colours
         before = between ^ values >> place & 1
@@ -107,7 +107,7 @@ def _children(
             )
 
 
-def _cycles(images: list[int], sources: list[int], bit: int) -> tuple[list[int], Values]:
+def coloured_cycles(images: list[int], sources: list[int], bit: int) -> tuple[list[int], Values]:
     """Two inputs that differ in the bit must differ in it between the flips, as must two outputs.
 
     Those demands form cycles. Gives each value's cycle, and one of that cycle's two colourings.

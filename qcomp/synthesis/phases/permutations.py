@@ -1,5 +1,6 @@
 """A permutation of a register's values, from its table."""
 
+from qcomp.synthesis.arithmetic.flips import coloured_cycles
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Wires
 from qcomp.synthesis.tasks import XorTable
@@ -25,18 +26,8 @@ def write_permutation(builder: Builder, wires: Wires, images: list[int], control
 
 
 def _flips(images: list[int], bit: int) -> tuple[list[int], list[int]]:
-    """For each value, `bit` or 0: to be added before, and after, so that the bit is kept between.
-
-    Two inputs that differ in the bit need different values of it between, and so do two outputs.
-    Those demands form even cycles, each of which is settled from its least value.
-    """
+    """For each value, `bit` or 0: to add before, and after, so that the bit is kept between."""
     sources = sorted(range(len(images)), key=images.__getitem__)
-    before, after, seen = [0] * len(images), [0] * len(images), set[int]()
-    for value in range(len(images)):
-        while value not in seen:
-            seen.update((value, value ^ bit))
-            image = images[value ^ bit]
-            before[value] = before[value ^ bit] = value & bit
-            after[image] = after[image ^ bit] = ~image & bit
-            value = sources[image ^ bit]
-    return before, after
+    between = (coloured_cycles(images, sources, bit)[1] * bit).tolist()
+    before = [between[value] ^ value & bit for value in range(len(images))]
+    return before, [between[source] ^ image & bit for image, source in enumerate(sources)]
