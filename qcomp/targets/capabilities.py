@@ -63,14 +63,19 @@ def describe(capabilities: Mapping[str, Any], name: str) -> dict[str, Any]:
 
 
 def _graph(paradigm: Mapping[str, Any]) -> dict[str, Any]:
-    """Labels come from the graph: they have gaps, and some files list each edge one way only."""
+    """Labels come from the graph, as they have gaps.
+
+    Some files list an edge one way only, and Braket's emulator then refuses the other way.
+    """
     connectivity = paradigm.get("connectivity") or {"fullyConnected": True}
     neighbours = connectivity.get("connectivityGraph") or {}
-    edges = {tuple(sorted((int(a), int(b)))) for a, others in neighbours.items() for b in others}
+    edges = {(int(a), int(b)) for a, others in neighbours.items() for b in others}
     labels = sorted({*map(int, neighbours), *(label for edge in edges for label in edge)})
     if connectivity["fullyConnected"]:
         return {"qubits": labels if labels != [*range(len(labels))] else paradigm["qubitCount"]}
-    return {"qubits": labels, "edges": sorted(map(list, edges))}
+    if all((b, a) in edges for a, b in edges):
+        return {"qubits": labels, "edges": sorted([a, b] for a, b in edges if a < b)}
+    return {"qubits": labels, "edges": sorted(map(list, edges)), "directed": True}
 
 
 def _calibration(
@@ -78,7 +83,7 @@ def _calibration(
 ) -> dict[str, Any]:
     qubits = graph["qubits"]
     labels = set(range(qubits) if isinstance(qubits, int) else qubits)
-    edges = {tuple(edge) for edge in graph.get("edges", ())}
+    edges = {tuple(sorted(edge)) for edge in graph.get("edges", ())}
     errors, one_qubit = {}, {}
     for key, properties in (standardized.get("twoQubitProperties") or {}).items():
         a, b = sorted(map(int, key.split("-")))

@@ -86,6 +86,7 @@ def test_capabilities_give_labels_with_gaps_and_native_gates(tmp_path):
     target = find_target(tmp_path / "reply.json")
     assert target.labels == (0, 1, 2, 4, 7, 9) and (1, 2) not in target.couplings
     assert len(target.couplings) == 5 and target.quarter_turn_rx and not target.feed_forward
+    assert target.directed and (5, 0) in target.edges and (0, 5) not in target.edges
     assert find_target(DEVICES[FORTE]).basis == ("rzz", "gpi", "gpi2")
 
 
