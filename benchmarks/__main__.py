@@ -1,7 +1,6 @@
 """python -m benchmarks [--write] [NAME ...]: print the tables, and put them in the docs."""
 
 import argparse
-import re
 from importlib import import_module
 from pathlib import Path
 
@@ -29,10 +28,9 @@ def main():
         table = getattr(import_module(f"benchmarks.{module}"), function)()
         print(f"## {name}\n\n{table}\n", flush=True)
         if options.write:
-            before, after = re.split(
-                rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", PAGE.read_text("utf-8")
-            )
-            PAGE.write_text(f"{before}{table}\n{after}", "utf-8")
+            before, marker, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+            after = rest[rest.index("<!-- end -->") :]
+            PAGE.write_text(f"{before}{marker}{table}\n{after}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qcomp.arguments import whole_number
+from qcomp.arguments import expect, whole_number
 from qcomp.compiled import Compiled, checked_settings
 from qcomp.diagnostics import QcompError
 from qcomp.frontend.sources import source_of
@@ -37,8 +37,7 @@ def verify(program: Program | Any, compiled: Compiled | str, *, seed: int = 0) -
     from qcomp.analysis import verify as verifying
 
     text = compiled.qasm() if isinstance(compiled, Compiled) else compiled
-    if not isinstance(text, str):
-        raise QcompError(f"verify takes a Compiled or its text, not a {type(compiled).__name__}")
+    expect("the compiled circuit", text, str, "a Compiled or its text")
     source = source_of(text, "<compiled>")
     return verifying.verify(as_program(program)._ir, source, seed=whole_number("the seed", seed))
 
@@ -56,6 +55,7 @@ def draw(
     """
     from qcomp.view import device_map, diagram, display, picture_diagram, text_diagram
 
+    expect("the path", path, str | os.PathLike | None, "a file name")
     if layout:
         if not isinstance(circuit, Compiled) or circuit._settings.target is None:
             raise QcompError("a layout needs a target", hint="add one, such as --target grid:3x3")

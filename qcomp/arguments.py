@@ -1,9 +1,15 @@
-"""Checks on the numbers that callers pass, so that a wrong one is a QcompError."""
+"""Checks on the values that callers pass, so that a wrong one is a QcompError."""
 
 import math
 from numbers import Integral, Real
+from typing import Any
 
 from qcomp.diagnostics import QcompError
+
+
+def expect(name: str, value: object, kinds: Any, description: str) -> None:
+    if not isinstance(value, kinds):
+        raise QcompError(f"{name} must be {description}, not a {type(value).__name__}")
 
 
 def whole_number(name: str, value: object, least: int = 0, most: float = math.inf) -> int:

@@ -8,7 +8,7 @@ from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from qcomp import limits
-from qcomp.arguments import whole_number
+from qcomp.arguments import expect, whole_number
 from qcomp.diagnostics import QcompError
 from qcomp.program import Program, as_program
 from qcomp.result import Result
@@ -45,7 +45,9 @@ class Request:
         """The program compiled, with `qcomp.compile`'s options; those that the user gave win."""
         from qcomp.compiled import compile
 
-        return self._compiled or compile(self.program, **{**defaults, **self._options})
+        return self._compiled or compile(
+            self.program, **{"seed": self.seed or 0, **defaults, **self._options}
+        )
 
     def _uncompiled(self) -> Request:
         """The same request, to be compiled afresh at the level and tolerance that it had."""
@@ -201,6 +203,7 @@ def sweep(
 ) -> list[Result]:
     """`run` at each of several values of the program's inputs, as one job where the backend can."""
     for_compiler, for_backend = split_options(options)
+    expect("points", points, Iterable, "a list of dicts")
     points = list(points)
     requests = sweep_requests(program, points, None if exact else shots, seed, for_compiler)
     runs = run_all(open_backend(backend, **for_backend), requests, points)
@@ -219,13 +222,12 @@ def sweep_requests(
 ) -> list[Request]:
     if not points or not all(isinstance(point, Mapping) for point in points):
         raise QcompError('a sweep takes a list of values, such as [{"theta": 0}, {"theta": 0.5}]')
-    program = as_program(program)
     # One seed for every point would make their sampling errors alike.
     seeds = [
         None if seed is None else whole_number("the seed", seed) + i for i in range(len(points))
     ]
     return [
-        make_request(program._bound(point) if point else program, shots, own_seed, options)
+        make_request(as_program(program, point), shots, own_seed, options)
         for point, own_seed in zip(points, seeds, strict=True)
     ]
 

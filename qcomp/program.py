@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from qcomp import bridges
+from qcomp.arguments import expect
 from qcomp.diagnostics import QcompError, Source
 from qcomp.frontend.sources import read_source, source_of
 from qcomp.ir import program as ir
@@ -109,25 +110,22 @@ class Program:
 
 def load(path: str | os.PathLike[str], defines: Defines | None = None) -> Program:
     """Read a .qprog or OpenQASM file. `defines` sets its top-level constants and its inputs."""
-    if not isinstance(path, str | os.PathLike):
-        raise QcompError(f"load takes a path, not a {type(path).__name__}")
+    expect("the file", path, str | os.PathLike, "a path")
     path = Path(path)
     return read_program(read_source(path), defines, path.parent, path.suffix.lower())
 
 
 def parse(text: str, defines: Defines | None = None) -> Program:
     """Read .qprog text, or OpenQASM if the text has an `OPENQASM` or an `include` line."""
-    if not isinstance(text, str):
-        raise QcompError(f"parse takes text, not a {type(text).__name__}", hint="load takes a path")
+    expect("the program", text, str, "text (qcomp.load takes a path)")
     return read_program(source_of(text, "<text>"), defines)
 
 
 def read_program(
     source: Source, defines: Defines | None, folder: Path | None = None, suffix: str = ""
 ) -> Program:
-    if defines is not None and not isinstance(defines, Mapping):
-        raise QcompError('defines must be a dict, such as {"N": 15}')
-    defines = dict(defines or {})
+    expect("defines", defines, Mapping | None, 'a dict, such as {"N": 15}')
+    defines = {str(name): value for name, value in (defines or {}).items()}
     if suffix in _OPENQASM_SUFFIXES or (suffix != ".qprog" and _OPENQASM_LINE.search(source.text)):
         from qcomp.frontend.openqasm import parse_openqasm
 
@@ -145,11 +143,11 @@ def _read_again(
     return read_program(source, {**defines, **more}, folder, suffix)
 
 
-def as_program(given: object) -> Program:
-    """A Program, or a Qiskit or Braket circuit as one."""
+def as_program(given: object, values: Mapping[Any, float] | None = None) -> Program:
+    """A Program, or a Qiskit or Braket circuit as one, with any `values` given to its inputs."""
     if isinstance(given, Program):
-        return given
-    text = bridges.foreign_text(given)
+        return given._bound(values) if values else given
+    text = bridges.foreign_text(given, {str(name): v for name, v in (values or {}).items()})
     if text is None:
         hint = "read a file with qcomp.load(path), or text with qcomp.parse(text)"
         raise QcompError(f"expected a program, not a {type(given).__name__}", hint=hint)

@@ -99,7 +99,7 @@ class Result:
     def _only(self, *names: str) -> Distribution:
         known = self._distribution.widths
         for name in names:
-            if name not in known:
+            if not isinstance(name, str) or name not in known:
                 hint = f"the results are {', '.join(known)}"
                 raise QcompError(f"there is no result called '{name}'", hint=hint)
         return self._distribution.marginal(names or tuple(known))

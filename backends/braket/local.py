@@ -13,6 +13,7 @@ from qcomp.diagnostics import QcompError
 from qcomp.ir import gates, nodes
 from qcomp.result import Result
 from qcomp.simulation.memory import available_bytes
+from qcomp.targets.braket_device import known_devices
 from qcomp.targets.target import Target
 
 from .decoding import Readout
@@ -21,6 +22,7 @@ from .preparation import for_simulator, shots_of
 # The SDK holds several copies of the state.
 _BYTES_AN_AMPLITUDE = 64
 _MOST_EMULATED_QUBITS = 12
+_SLOW_EMULATION = 10**9
 
 
 class BraketLocal:
@@ -34,13 +36,12 @@ class BraketLocal:
         return min(most // 2, _MOST_EMULATED_QUBITS) if self._emulate else most
 
     def run(self, request: Request) -> Result:
-        shots = shots_of(request, self._name)
         _refuse_conditional_measurement(request)
-        if self._emulate:
-            device = None if self._name.lower() == "braket:local" else self._name
-            compiled = request.compile(target=device)
-        else:
-            compiled = for_simulator(request, self.max_qubits)
+        device = known_devices().get(self._name.lower().removeprefix("braket:"))
+        shots = shots_of(request, self._name, device)
+        compiled = (
+            self._rehearsal(request) if self._emulate else for_simulator(request, self.max_qubits)
+        )
         qubits, readout = compiled.report()["qubits"], Readout.of(compiled)
         if qubits > self.max_qubits:
             engine = "Braket's emulator" if self._emulate else self._name
@@ -51,6 +52,20 @@ class BraketLocal:
         result = (_emulated if self._emulate else _simulated)(compiled, shots)
         reply = {"measuredQubits": result.measured_qubits, "measurements": result.measurements}
         return readout.decode(reply, shots)
+
+    def _rehearsal(self, request: Request) -> Compiled:
+        """The circuit that the device would get, unless its scratch is too much to emulate."""
+        device = None if self._name.lower() == "braket:local" else self._name
+        compiled = request.compile(target=device)
+        room = self.max_qubits - request.program._ir.qubit_count
+        if compiled.report()["qubits"] > self.max_qubits and room >= 0:
+            progress.notice(f"to fit the emulator, this takes only {room} scratch qubits")
+            compiled = request.compile(target=device, max_ancillas=room)
+        report = compiled.report()
+        work = sum(report["gates"].values()) * 4 ** report["qubits"]
+        if work > _SLOW_EMULATION and report["qubits"] <= self.max_qubits:
+            progress.notice(f"emulating noise on {report['qubits']} qubits may take many minutes")
+        return compiled
 
 
 def _refuse_conditional_measurement(request: Request) -> None:

@@ -55,7 +55,7 @@ class Purse:
         self._most = None if max_cost is None else real_number("max-cost", max_cost, 0, math.inf)
 
     def approve(self, quoted: Quote) -> None:
-        progress.notice(str(quoted))
+        progress.notice(f"{quoted}" + f"; {dollars(self._spent)} so far" * bool(self._spent))
         cost = math.inf if quoted.dollars is None else quoted.dollars
         if self._most is not None:
             if self._spent + cost > self._most + 1e-9:

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from qcomp.analysis.estimate import estimate
-
 from qcomp.backend import Request
 from qcomp.compiled import Compiled
 from qcomp.diagnostics import QcompError
 from qcomp.settings import Settings
+from qcomp.targets.braket_device import BraketDevice
 from qcomp.targets.target import Target
 
 _BUDGETS_WORTH_TRYING = 3
 
 
-def shots_of(request: Request, backend: str) -> int:
+def shots_of(request: Request, backend: str, device: BraketDevice | None = None) -> int:
     if request.shots is None:
         hint = "use --shots, or the backend 'local' for exact probabilities"
         raise QcompError(f"{backend} samples, and cannot give exact probabilities", hint=hint)
+    least, most = device.shots if device else (1, request.shots)
+    if not least <= request.shots <= most:
+        message = f"{backend} takes from {least:,} to {most:,} shots, not {request.shots:,}"
+        raise QcompError(message, hint=f"use --shots {min(max(request.shots, least), most)}")
     return request.shots
 
 

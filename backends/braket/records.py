@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -42,8 +43,6 @@ class Task:
     bucket: str
     prefix: str
     """Unique to this task, so that it can be found when its ARN was never learnt."""
-    action: str | None
-    """The program, kept only until Braket has answered."""
     state: str = NOT_SENT
     arn: str | None = None
     failure: str | None = None
@@ -75,7 +74,14 @@ class Job:
         fields = {name: getattr(self, name) for name in ("created", "device", "program", "shots")}
         return {"job": self.id, **fields, "state": self.state, "tasks": tasks}
 
+    def save_states(self) -> None:
+        """Any process may follow a job, so what they see goes beside the record and never in it."""
+        seen = {task.token: [task.arn, task.state, task.failure] for task in self.tasks if task.arn}
+        with suppress(QcompError):
+            write_files({folder() / f"{self.id}.seen": json.dumps(seen)})
+
     def save(self) -> None:
+        """For the process that sends the job, and no other."""
         try:
             folder().mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -119,6 +125,12 @@ def _read(path: Path) -> Job:
             raise QcompError("it was written by a later qcomp")
         for task in fields["tasks"]:
             task["runs"] = [Run(run["inputs"], Readout(**run["readout"])) for run in task["runs"]]
-        return Job(**fields | {"tasks": [Task(**task) for task in fields["tasks"]]})
+        job = Job(**fields | {"tasks": [Task(**task) for task in fields["tasks"]]})
     except (LookupError, TypeError, AttributeError):
         raise QcompError("it is not a task record") from None
+    # Braket can always be asked again, so missing or damaged states do no harm.
+    with suppress(OSError, ValueError, TypeError):
+        seen = json.loads(path.with_suffix(".seen").read_text("utf-8"))
+        for task in (task for task in job.tasks if task.token in seen):
+            task.arn, task.state, task.failure = seen[task.token]
+    return job

@@ -24,13 +24,14 @@ from .decoding import Readout
 from .preparation import for_simulator, shots_of
 from .rules import check_text
 from .service import REGIONS, Service, ServiceError, device_arn, device_name
-from .tasks import Follower, create_request
+from .tasks import Follower, create_request, send
 
 _UNKNOWN_BUCKET = "amazon-braket-REGION-ACCOUNT"
 
 
 class _Plan(NamedTuple):
     job: records.Job
+    actions: list[str]
     quote: money.Quote
 
 
@@ -61,7 +62,8 @@ class BraketRemote:
 
     def preview(self, requests: Sequence[Request]) -> str:
         try:
-            device = self._service.device(self._device_arn)[1]
+            status, device = self._service.device(self._device_arn)
+            progress.notice(f"{device.target.name} is {status.lower()}")
             bucket = self._bucket or self._service.usual_bucket(create=False)
         except ServiceError as error:
             known = known_devices().get(device_name(self._device_arn).removeprefix("braket:"))
@@ -71,20 +73,21 @@ class BraketRemote:
                 f"{error.diagnostics[0].message}; using the description of {known.date}"
             )
             device, bucket = known, self._bucket or _UNKNOWN_BUCKET
-        job, quote = self._plan(device, requests, [{}] * len(requests))
+        job, actions, quote = self._plan(device, requests, [{}] * len(requests))
         progress.notice(f"{quote}; nothing was sent")
         return "\n".join(
-            _shown(create_request(job, task) | {"outputS3Bucket": bucket}) for task in job.tasks
+            _shown(create_request(job, task, action) | {"outputS3Bucket": bucket})
+            for task, action in zip(job.tasks, actions, strict=True)
         )
 
     def submit(self, requests: Sequence[Request], labels: Sequence[Mapping[str, float]]) -> str:
-        job, quote = self._plan(self._live_device(), requests, labels)
+        job, actions, quote = self._plan(self._live_device(), requests, labels)
         self._purse.approve(quote)
         self._bucket = self._bucket or self._service.usual_bucket(create=True)
         job.region = self._service.region
         for task in job.tasks:
             task.bucket = self._bucket
-        Follower(job, self._service).send()
+        send(job, actions, self._service)
         return job.id
 
     def jobs(self) -> list[dict[str, Any]]:
@@ -148,13 +151,8 @@ class BraketRemote:
         requests: Sequence[Request],
         labels: Sequence[Mapping[str, float]],
     ) -> _Plan:
-        name, (least, most) = device.target.name, device.shots
-        shots = shots_of(requests[0], name)
-        if not least <= shots <= most:
-            hint = f"use --shots {min(max(shots, least), most)}"
-            raise QcompError(
-                f"{name} takes from {least:,} to {most:,} shots, not {shots:,}", hint=hint
-            )
+        name = device.target.name
+        shots = shots_of(requests[0], name, device)
         compiled = [self._compiled(request, device) for request in requests]
         texts = [circuit.qasm("braket") for circuit in compiled]
         for text in texts:
@@ -164,12 +162,13 @@ class BraketRemote:
         ]
         most_programs, most_shots = device.program_set or (1, shots)
         step = max(1, min(most_programs, most_shots // shots))
-        job_id, tasks = uuid.uuid4().hex[:12], list[records.Task]()
-        for start in range(0, len(runs), step):
-            prefix, own = f"{self._prefix}/qcomp-{job_id}-{len(tasks)}", slice(start, start + step)
-            tasks.append(
-                records.Task(runs[own], str(uuid.uuid4()), "", prefix, _action(texts[own]))
+        job_id, shares = uuid.uuid4().hex[:12], range(0, len(runs), step)
+        tasks = [
+            records.Task(
+                runs[i : i + step], str(uuid.uuid4()), "", f"{self._prefix}/qcomp-{job_id}-{i}"
             )
+            for i in shares
+        ]
         source = requests[0].program._ir.source
         job = records.Job(
             id=job_id,
@@ -185,12 +184,15 @@ class BraketRemote:
         reports = [circuit.report() for circuit in compiled]
         _describe(reports[0], len(reports))
         sizes = [(report["qubits"], sum(report["gates"].values())) for report in reports]
-        return _Plan(job, money.quote(device, len(tasks), shots * len(runs), sizes))
+        actions = [_action(texts[i : i + step]) for i in shares]
+        return _Plan(job, actions, money.quote(device, len(tasks), shots * len(runs), sizes))
 
     def _compiled(self, request: Request, device: BraketDevice) -> Compiled:
         if "target" in request._options:
             hint = "leave out --target: a run is compiled for the device as it is today"
             raise QcompError(f"{device.target.name} is its own target", hint=hint)
+        if request._compiled:
+            progress.notice(f"compiling the program again, for {device.target.name} as it is today")
         request = request._uncompiled()
         if not device.target.verbatim:
             return for_simulator(request, device.target.size, device.unrouted_target)

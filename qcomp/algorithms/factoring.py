@@ -80,7 +80,8 @@ class Factoriser:
         if number.bit_length() > LARGEST_BITS:
             raise QcompError(f"the number has more than {LARGEST_BITS:,} bits, which is the limit")
         if base is not None:
-            _check_base(whole_number("the base", base, 2, max(2, number - 1)), number)
+            base = whole_number("the base", base, 2, max(2, number - 1))
+            _check_base(base, number)
         self._record = Factoring(number)
         pending = {number: 1}
         while pending:
@@ -118,6 +119,8 @@ class Factoriser:
     def _split_by_order(self, number: int, first_base: int | None) -> list[int]:
         for attempt in range(_BASES):
             is_given = not attempt and first_base not in (None, 0, 1)
+            if first_base == 1 and not attempt:
+                self._tell(f"the given base is 1 modulo {number}, so another is drawn")
             base = first_base if is_given and first_base else self._random_base(number)
             text = order_program(number, base, self._sampler.feed_forward)
             if self._keep_program:

@@ -11,7 +11,7 @@ from typing import Any
 
 from qcomp.algorithms import problems
 from qcomp.algorithms.sampler import Sampler
-from qcomp.arguments import whole_number
+from qcomp.arguments import expect, whole_number
 from qcomp.backend import Backend
 from qcomp.frontend.sources import read_source
 from qcomp.ir import nodes
@@ -43,6 +43,8 @@ class Search:
         )
         if self.solution is not None:
             return f"solution: {_assignment(self.solution)} ({work})"
+        if self.confidence == 1:
+            return f"none exists: every value came up and failed the check ({work})"
         return (
             f"none found ({work}); if a solution exists, a noiseless backend finds one "
             f"with probability at least {math.floor((self.confidence or 0) * 1e4) / 1e4:.2%}"
@@ -60,7 +62,11 @@ def search(
     **options: Any,
 ) -> Search:
     """Satisfy an expression in `variables` (widths by name) or, with none, a DIMACS file."""
+    expect(
+        "the problem", problem, str | os.PathLike, "an expression's text or a DIMACS file's path"
+    )
     if variables:
+        expect("variables", variables, Mapping, 'a dict of widths, such as {"a": 4}')
         posed = problems.from_expression(str(problem), variables)
     else:
         problems.require_file(problem)
@@ -75,6 +81,7 @@ class Searcher:
         self._problem, self._sampler = problem, sampler
         self._tell = tell or (lambda step: None)
         self._record = Search()
+        self._failures: set[tuple[int, ...]] = set()
 
     def search(self, solutions: int | None) -> Search:
         width = self._problem.width
@@ -101,6 +108,9 @@ class Searcher:
     def _with_unknown_count(self) -> None:
         bound, full_bound, missed = 1.0, 2 ** (self._problem.width / 2), 1.0
         while missed > MISS_PROBABILITY:
+            if len(self._failures) == 2**self._problem.width:
+                missed = 0
+                break
             if self._attempt(self._sampler.random.randrange(math.ceil(bound))):
                 return
             missed *= _FULL_RUN_MISSES if bound >= full_bound else 1
@@ -111,6 +121,7 @@ class Searcher:
         self._record.iterations.append(iterations)
         outcomes = self._sampler.sample(self._program(iterations))
         found = self._record.solution = next(filter(self._problem.holds, outcomes), None)
+        self._failures.update(tuple(outcome.values()) for outcome in outcomes)
         verdict = "satisfies the condition" if found else "fails the check"
         self._tell(
             f"{counted(iterations, 'iteration')}: {_assignment(found or outcomes[0])} {verdict}"

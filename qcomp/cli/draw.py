@@ -20,7 +20,7 @@ def command(
     layout: Annotated[bool, flag("--layout", "Draw the device, and the part used.")] = False,
     width: Annotated[int | None, valued("--width", "N", "Fold text at N columns.", min=20)] = None,
 ) -> None:
-    """Draw the program as written or, with --target, --basis or -O, its compiled gates."""
+    """Draw a program. With --target, --basis or -O, draw its compiled gates."""
     from qcomp.api import draw
     from qcomp.compiled import compile
 

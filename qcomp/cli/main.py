@@ -18,7 +18,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _module in (compile, run, check, estimate, verify, draw, factor, search, devices):
-    app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.command)
+    # A number or an expression may start with a minus sign.
+    _settings = {"ignore_unknown_options": _module in (factor, search)}
+    _name = _module.__name__.rpartition(".")[2]
+    app.command(_name, cls=Command, context_settings=_settings)(_module.command)
 app.add_typer(jobs.app, name="jobs")
 
 

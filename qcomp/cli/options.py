@@ -3,6 +3,7 @@
 import os
 import sys
 from enum import StrEnum
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -70,6 +71,11 @@ def given(**options: Any) -> dict[str, Any]:
     return {name: v for name, v in options.items() if v is not None and v is not False}
 
 
+def refuse_together(modes: dict[str, Any], **others: Any) -> None:
+    for mode, other in product(given(**modes), given(**others)):
+        raise BadParameter(f"--{mode} cannot go with --{other}".replace("_", "-"))
+
+
 def named_values(settings: list[str] | None, separator: str, example: str) -> dict[str, str]:
     pairs = [setting.partition(separator) for setting in settings or ()]
     for name, _, value in pairs:
@@ -99,6 +105,8 @@ def check_outputs(outputs: list[Path | None], inputs: list[str | None]) -> None:
     """Refuse, before any work, to write over an input, twice to one file, or into no folder."""
     taken = {os.path.realpath(name) for name in inputs if name and os.path.isfile(name)}
     for path in filter(None, outputs):
+        if str(path) == "-":
+            raise QcompError("this output needs a file's name, not -")
         if os.path.realpath(path) in taken:
             raise QcompError(
                 f"{path} would be overwritten", hint="choose another name for the output"

@@ -59,10 +59,14 @@ def command(
     from qcomp import backend as backends
     from qcomp.view.display import check_picture_path
 
-    if exact and shots:
-        raise BadParameter("--exact takes no --shots")
-    if plot and sweep:
-        raise BadParameter("--plot takes one run, not a --sweep")
+    options.refuse_together({"exact": exact}, shots=shots)
+    options.refuse_together(
+        {"plot": plot}, sweep=sweep, state=state, dry_run=dry_run, no_wait=no_wait
+    )
+    options.refuse_together({"dry_run": dry_run}, json=as_json, no_wait=no_wait, only=only)
+    options.refuse_together(
+        {"state": state, "bloch": bloch}, only=only, sweep=sweep, dry_run=dry_run
+    )
     if plot:
         options.check_outputs([plot], [file, target])
         check_picture_path(plot)
@@ -88,7 +92,7 @@ def command(
         | ({"verbatim": False} if no_verbatim else {})
     )
     if state or bloch:
-        if backend != "local" or for_compiler or sweep:
+        if backend != "local" or for_compiler or for_backend:
             raise BadParameter("--state and --bloch show one run of the program itself, locally")
         _look_inside(program, bloch, plot, as_json)
         return
@@ -151,7 +155,7 @@ def show_results(
         show_json({"sweep": [{"inputs": point, **result.as_dict()} for point, result in runs]})
     else:
         for point, result in runs:
-            inputs = ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
+            inputs = ", ".join(f"{name} = {round(value, 6)}" for name, value in point.items())
             show(f"{inputs}\n{result}\n\n")
     if plot:
         save(plot, runs[0][1].plot)
@@ -169,8 +173,6 @@ def _look_inside(program: "Program", qubit: str | None, plot: Path | None, as_js
         )
         if plot:
             save(plot, lambda: program.plot_bloch(qubit))
-    elif plot:
-        raise BadParameter("--plot draws results or a --bloch sphere, not a --state")
     else:
         state = final_state(program._ir)
         show_json(kets.as_data(state)) if as_json else show(kets.as_text(state))

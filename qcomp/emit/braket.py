@@ -25,10 +25,11 @@ class BraketText:
         self.physical = target if target and not target.places_qubits else None
         self.numbers = wire_numbers(circuit, self.physical)
         names = Names(BRAKET_GATES)
+        # The SDK keeps these two names for the arrays, so an input must give way.
+        self.qubit_array, self.bit_array = names.claim("q"), names.claim("b")
         self.input_names = dict(
             zip(program.inputs, names.claim_all([*program.inputs]), strict=True)
         )
-        self.qubit_array, self.bit_array = names.claim("q"), names.claim("b")
         measured = rows[rows.codes == gates.MEASURE]
         bits = map(int, measured.parameters[:, 0].tolist())
         wire_of_bit = dict(

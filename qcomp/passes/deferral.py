@@ -24,6 +24,10 @@ def deferred(program: Program, target: Target) -> Program:
     """
     deferral = _Deferral(program, target)
     body = deferral.block(program.body)
+    if not program.measures:
+        # Its qubits are its output, so a reset matters even with nothing after it.
+        for qubit, reset in list(deferral.awaiting_reset.items()):
+            body += deferral.release(reset, {qubit}, set())
     if not deferral.is_needed:
         return program
     held = {
@@ -52,7 +56,8 @@ class _Deferral:
         """For each bit written so far, the qubit that holds its value."""
         self.measured: set[int] = set()
         self.awaiting_reset: dict[int, Node] = {}
-        self.used: set[int] = set()
+        self.used = set(() if program.measures else range(program.qubit_count))
+        """The qubits that may not be 0. A program that measures nothing may get any input."""
 
     def block(self, block: Block) -> Block:
         return tuple(new for node in block for new in self.node(node))

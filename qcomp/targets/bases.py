@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from qcomp.arguments import expect
 from qcomp.diagnostics import QcompError
 from qcomp.ir.gates import GATES
 
@@ -23,6 +24,7 @@ def gate_name(spelling: str) -> str | None:
 
 def basis_of(names: str | Iterable[str]) -> tuple[str, ...]:
     """From a list, or from text such as "cz,rz,sx" or "clifford+t"."""
+    expect("the basis", names, Iterable, "a list of gate names")
     names = names.split(",") if isinstance(names, str) else list(names)
     basis: list[str] = []
     for spelling in (str(name).strip().lower() for name in names):

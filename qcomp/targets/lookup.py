@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from qcomp.arguments import expect
 from qcomp.diagnostics import QcompError, Source
 from qcomp.frontend.sources import read_source
 from qcomp.targets.braket_device import known_devices
@@ -23,8 +24,7 @@ def find_target(given: TargetLike) -> Target:
         return given
     if isinstance(given, Mapping):
         return _from_json(given, "device", None)
-    if not isinstance(given, str | os.PathLike):
-        raise QcompError(f"a target is a name, a path or a dict, not a {type(given).__name__}")
+    expect("a target", given, str | os.PathLike, "a name, a path or a dict")
     name = os.fspath(given)
     kind, _, rest = name.lower().partition(":")
     if not os.path.isfile(name):

@@ -16,6 +16,9 @@ from qcomp.targets.target import DEFAULT_BASIS, Pair, Target
 
 VERSION = 1
 _FIELDS = ("version", "name", "qubits", "edges", "basis", "directed", "feed_forward", "errors")
+_OTHERS_NAMES = {"basis_gates": "basis", "gates": "basis", "native_gates": "basis"} | dict.fromkeys(
+    ("coupling_map", "coupling", "couplings", "connectivity", "graph", "pairs", "links"), "edges"
+)
 
 
 def read_json(source: Source) -> Any:
@@ -80,8 +83,8 @@ class _Reader:
         # Other fields are the user's own notes, but a misspelt one would change the device.
         for field in map(str, self.fields):
             close = difflib.get_close_matches(field.lower(), _FIELDS, n=1, cutoff=0.75)
-            if field not in _FIELDS and (close or field == "coupling_map"):
-                meant = close[0] if close else "edges"
+            meant = _OTHERS_NAMES.get(field.lower(), close[0] if close else None)
+            if field not in _FIELDS and meant:
                 raise self.error(field, f"a target has no '{field}'", f"did you mean '{meant}'?")
         if "qubits" not in self.fields:
             raise self.error("", "the target does not give its 'qubits'", example)

@@ -56,6 +56,7 @@ def test_emit_writes_a_program_even_for_a_number_too_large_to_run(cli, tmp_path)
     ("arguments", "words"),
     [
         ((1,), "at least 2"),
+        ((-15,), "at least 2"),
         ((15, "--base", 6), "shares the factor 3"),
         ((15, "--base", 15), "2 to 14"),
     ],

@@ -20,7 +20,7 @@ def test_a_known_count_gives_the_best_iterations():
 
 
 def test_none_found_states_its_confidence(cli):
-    done = cli("search", "a * a == 2", "--var", "a:5", "--json")
+    done = cli("search", "a * a == 2", "--var", "a:7", "--json")
     answer = json.loads(done.stdout)
     assert answer["solution"] is None and 0.999 <= answer["confidence"] < 1
 

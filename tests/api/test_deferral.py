@@ -50,3 +50,11 @@ def test_what_cannot_be_deferred_is_refused_by_line(line):
     program = qcomp.parse(f"qubit q\nbit m\nh q\nmeasure q -> m\n{line}")
     with pytest.raises(qcomp.QcompError, match=r":5:\d+: error: .*which plain lacks"):
         qcomp.compile(program, NO_FEED_FORWARD)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_last_reset_counts_where_nothing_is_measured(level):
+    compiled = qcomp.compile(
+        qcomp.parse("qubit a, b; x a, b; reset a"), NO_FEED_FORWARD, level=level
+    )
+    assert qcomp.run(compiled, shots=5).counts() == {(0, 1): 5}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from braket.circuits import Circuit
 from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter, ParameterVector
 
 import qcomp
 
@@ -46,6 +47,14 @@ def test_sweep(samples):
     )
 
 
+def test_a_qiskit_circuit_is_swept_by_its_own_parameters():
+    t, (u,) = Parameter("t"), ParameterVector("θ", 1)
+    circuit = QuantumCircuit(1)
+    circuit.rx(t * u, 0)
+    (result,) = qcomp.sweep(circuit, [{"t": 2, u: 0.4}], exact=True)
+    assert result.probabilities()[1] == pytest.approx(math.sin(0.4) ** 2)
+
+
 def test_looking_inside():
     program = qcomp.parse(BELL + "\nqubit[2] c\nh c[1]\ns c[1]")
     assert program.bloch_vector("c[1]") == pytest.approx((0, 1, 0))
@@ -86,6 +95,10 @@ def test_circuits_of_other_sdks():
         lambda p: qcomp.run(qcomp.parse("")),
         lambda p: qcomp.load("no such file.qprog"),
         lambda p: qcomp.parse(b"qubit q"),
+        lambda p: qcomp.sweep(p, 5),
+        lambda p: qcomp.compile(p, basis=5),
+        lambda p: qcomp.draw(p, 5),
+        lambda p: qcomp.search("a == 1", ["a"]),
         lambda p: p.bloch_vector("a[1]"),
     ],
 )

@@ -98,7 +98,15 @@ def test_refusals_send_nothing(run, aws, flags, advice):
 
 def test_max_cost_covers_every_task_of_an_algorithm(cli, aws):
     told = cli(
-        "search", "a > 9", "--var", "a:2", "--backend", "braket:garnet", "--max-cost", 1.2, status=1
+        "search",
+        "a > 999",
+        "--var",
+        "a:9",
+        "--backend",
+        "braket:garnet",
+        "--max-cost",
+        1.2,
+        status=1,
     ).stderr
     assert len(aws.tasks) == 2 and "spent so far" in told
 
@@ -149,20 +157,50 @@ def test_throttling_errors_and_lost_replies_make_one_task(run, aws, call):
     assert len(aws.tasks) == 1 and not aws.faults[call]
 
 
-@pytest.mark.parametrize("search", [[], ["AccessDeniedException"] * 9])
-def test_a_task_whose_every_reply_was_lost_is_found_later(run, cli, aws, search):
-    aws.faults = {"create_task": [LOST_REPLY] * 6, "search_tasks": search}
-    assert "do not send it again" in run("--yes", status=1).stderr
-    assert only_job(cli)["state"] == "UNCONFIRMED"
-    assert outcomes(cli("jobs", "result", only_job(cli)["job"], "--json")) == ALWAYS
+def test_a_task_whose_every_reply_was_lost_is_looked_up(run, aws):
+    aws.faults["create_task"] = [LOST_REPLY] * 6
+    assert outcomes(run("--yes")) == ALWAYS
     assert len(aws.tasks) == 1
 
 
-def test_asking_for_status_never_creates_a_task(run, cli, aws):
-    aws.faults["create_task"] = ["InternalServiceException"] * 6
+def test_a_task_that_could_not_be_looked_up_is_found_later(run, cli, aws):
+    aws.faults = {"create_task": [LOST_REPLY] * 6, "search_tasks": [LOST_REPLY] * 6}
+    assert "before you run this again" in run("--yes", status=1).stderr
+    assert only_job(cli)["state"] == "UNCONFIRMED"
+    assert outcomes(cli("jobs", "result", only_job(cli)["job"], "--json")) == ALWAYS
+    assert len(aws.tasks) == 1 and only_job(cli)["state"] == "COMPLETED"
+
+
+def test_following_a_job_never_creates_a_task(run, cli, aws):
+    aws.faults["create_task"] = ["ThrottlingException"] * 6
     run("--yes", status=1)
-    assert "never to have arrived" in cli("jobs", "status", only_job(cli)["job"]).stdout
+    assert "not to have arrived" in cli("jobs", "status", only_job(cli)["job"]).stdout
+    assert "not to have arrived" in cli("jobs", "result", only_job(cli)["job"], status=1).stderr
     assert not aws.tasks
+
+
+@pytest.fixture
+def three_tasks(cli, aws, samples):
+    flags = ["--sweep", "theta=0,1,pi", "--backend", "braket:ibex", "--yes", "--no-wait"]
+    return cli("run", samples / "rotation.qprog", *flags).stdout.strip()
+
+
+def test_cancel_goes_on_after_a_refusal(cli, aws, three_tasks):
+    aws.faults["cancel_task"] = ["ValidationException"]
+    assert "1 of 3" in cli("jobs", "cancel", three_tasks, status=1).stderr
+    assert [task["status"] for task in aws.tasks.values()] == ["QUEUED", "CANCELLED", "CANCELLED"]
+
+
+def test_a_missing_result_hides_no_other_and_followers_leave_the_record(
+    cli, aws, three_tasks, tmp_path
+):
+    (record,) = (tmp_path / "data").rglob("*.json")
+    sent = record.read_text()
+    cli("jobs", "result", three_tasks)
+    del aws.objects[next(iter(aws.objects))]
+    done = cli("jobs", "result", three_tasks, "--json")
+    assert len(json.loads(done.stdout)["sweep"]) == 2 and "no result for" in done.stderr
+    assert record.read_text() == sent
 
 
 def test_a_refused_task_is_never_sent_again(run, cli, aws):
