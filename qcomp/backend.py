@@ -77,8 +77,8 @@ class Backend(Protocol):
 class Remote(Protocol):
     """A backend whose tasks outlive the process. The command line relies on it; it is private."""
 
-    def preview(self, requests: Sequence[Request]) -> str:
-        """Exactly what would be sent."""
+    def preview(self, requests: Sequence[Request]) -> list[dict[str, Any]]:
+        """Exactly what would be sent, for each task."""
 
     def submit(self, requests: Sequence[Request], labels: Sequence[Mapping[str, float]]) -> str:
         """Start a job and give its id. `labels` are stored, to tell a sweep's results apart."""

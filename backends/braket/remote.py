@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import uuid
@@ -60,7 +59,7 @@ class BraketRemote:
     def run(self, request: Request) -> Result:
         return self.results(self.submit([request], [{}]))[0][1]
 
-    def preview(self, requests: Sequence[Request]) -> str:
+    def preview(self, requests: Sequence[Request]) -> list[dict[str, Any]]:
         try:
             status, device = self._service.device(self._device_arn)
             progress.notice(f"{device.target.name} is {status.lower()}")
@@ -75,10 +74,10 @@ class BraketRemote:
             device, bucket = known, self._bucket or _UNKNOWN_BUCKET
         job, actions, quote = self._plan(device, requests, [{}] * len(requests))
         progress.notice(f"{quote}; nothing was sent")
-        return "\n".join(
-            _shown(create_request(job, task, action) | {"outputS3Bucket": bucket})
+        return [
+            create_request(job, task, action) | {"outputS3Bucket": bucket}
             for task, action in zip(job.tasks, actions, strict=True)
-        )
+        ]
 
     def submit(self, requests: Sequence[Request], labels: Sequence[Mapping[str, float]]) -> str:
         job, actions, quote = self._plan(self._live_device(), requests, labels)
@@ -223,10 +222,3 @@ def _action(texts: list[str]) -> str:
 
     programs = [Program(source=text, inputs={}) for text in texts]
     return str((programs[0] if len(programs) == 1 else ProgramSet(programs=programs)).json())
-
-
-def _shown(request: dict[str, Any]) -> str:
-    """The request's fields as comments, and then each program in it."""
-    action = json.loads(request.pop("action"))
-    fields = [f"// {name}: {json.dumps(value)}\n" for name, value in request.items()]
-    return "".join([*fields, *(program["source"] for program in action.get("programs", [action]))])

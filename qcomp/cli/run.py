@@ -57,13 +57,14 @@ def command(
 ) -> None:
     """Run a program and show its results. With --target, run the compiled circuit."""
     from qcomp import backend as backends
+    from qcomp.view import summaries
     from qcomp.view.display import check_picture_path
 
     options.refuse_together({"exact": exact}, shots=shots)
     options.refuse_together(
         {"plot": plot}, sweep=sweep, state=state, dry_run=dry_run, no_wait=no_wait
     )
-    options.refuse_together({"dry_run": dry_run}, json=as_json, no_wait=no_wait, only=only)
+    options.refuse_together({"dry_run": dry_run}, no_wait=no_wait, only=only)
     options.refuse_together(
         {"state": state, "bloch": bloch}, only=only, sweep=sweep, dry_run=dry_run
     )
@@ -106,7 +107,10 @@ def command(
     elif not isinstance(opened, backends.Remote):
         raise QcompError(f"--dry-run and --no-wait are for remote tasks; {backend} runs here")
     elif dry_run:
-        show(opened.preview(requests))
+        tasks = opened.preview(requests)
+        show_json({"tasks": tasks}) if as_json else show(
+            "\n".join(map(summaries.task_request, tasks))
+        )
     else:
         job = opened.submit(requests, points)
         say(f"get the results with: qcomp jobs result {job}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -118,6 +119,15 @@ def devices(listed: Sequence[Mapping[str, Any]], with_families: bool) -> str:
     text = table(rows, "<>><<<<") if listed else "Braket lists no gate-based devices for you."
     families = [["graph", ""], *([family.form, family.description] for family in FAMILIES.values())]
     return f"{text}\n\n{table(families, '<<')}" if with_families else text
+
+
+def task_request(request: Mapping[str, Any]) -> str:
+    """The request's fields as comments, and then each program in it."""
+    action = json.loads(request["action"])
+    fields = [
+        f"// {name}: {json.dumps(value)}\n" for name, value in request.items() if name != "action"
+    ]
+    return "".join([*fields, *(program["source"] for program in action.get("programs", [action]))])
 
 
 def jobs(listed: Sequence[Mapping[str, Any]]) -> str:

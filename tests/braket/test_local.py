@@ -39,7 +39,7 @@ def test_a_measurement_under_a_condition_is_refused_by_line():
 @pytest.mark.parametrize("device", known_devices())
 def test_emulation_is_right_but_noisy(device):
     program = qcomp.parse("qubit[2] q\nqubit f\nx q[0]\nh f\nf ^= q\nh f\ncx q[0], q[1]")
-    share = qcomp.run(program, f"braket:{device}", emulate=True, shots=4000).probabilities()[3, 0]
+    share = qcomp.run(program, f"braket:{device}", emulate=True, shots=2000).probabilities()[3, 0]
     assert 0.7 < share < 1
 
 

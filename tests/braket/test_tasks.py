@@ -97,17 +97,8 @@ def test_refusals_send_nothing(run, aws, flags, advice):
 
 
 def test_max_cost_covers_every_task_of_an_algorithm(cli, aws):
-    told = cli(
-        "search",
-        "a > 999",
-        "--var",
-        "a:9",
-        "--backend",
-        "braket:garnet",
-        "--max-cost",
-        1.2,
-        status=1,
-    ).stderr
+    flags = ["--backend", "braket:garnet", "--shots", 1, "--max-cost", 0.7]
+    told = cli("search", "a > 9", "--var", "a:2", *flags, status=1).stderr
     assert len(aws.tasks) == 2 and "spent so far" in told
 
 
@@ -122,11 +113,14 @@ def test_asks_at_a_terminal(aws, lopsided, monkeypatch, answer, tasks):
     assert len(aws.tasks) == tasks
 
 
-def test_dry_run_shows_the_text_that_a_real_run_sends(run, aws):
-    shown = run("--dry-run").stdout
+def test_dry_run_shows_the_text_that_a_real_run_sends(run, cli, aws, lopsided):
+    shown = cli("run", lopsided, "--backend", "braket:garnet", "--dry-run").stdout
+    (request,) = json.loads(run("--dry-run").stdout)["tasks"]
     assert not aws.tasks and not aws.buckets
     run("--yes")
     assert shown.endswith(aws.sources()[0]) and GARNET in shown
+    (sent,) = aws.tasks.values()
+    assert all(request[field] == sent[field] for field in ("action", "shots", "outputS3Bucket"))
 
 
 @pytest.mark.parametrize("status", ["OFFLINE", "RETIRED", "PAUSED"])

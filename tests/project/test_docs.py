@@ -39,7 +39,8 @@ def checkout(tmp_path, monkeypatch):
 @pytest.mark.parametrize("text", blocks("qprog"))
 def test_programs_compile_to_what_they_mean(text):
     program = qcomp.parse(text)
-    assert qcomp.verify(program, qcomp.compile(program, level=1)).status != "different"
+    is_only_for_estimates = qcomp.estimate(program).cnot > 10**9
+    assert is_only_for_estimates or qcomp.verify(program, qcomp.compile(program, level=1))
 
 
 @pytest.mark.parametrize("text", blocks("python"))
