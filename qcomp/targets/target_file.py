@@ -63,7 +63,7 @@ class _Reader:
         edges = self.edges()
         pair_errors, readout_errors = self.errors(edges)
         return Target(
-            name=str(self.fields.get("name", self.source.name if self.source else "target")),
+            name=str(self.fields.get("name") or (self.source.name if self.source else "target")),
             labels=labels,
             edges=edges,
             basis=self.basis(),

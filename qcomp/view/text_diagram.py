@@ -83,7 +83,7 @@ class _Block:
 
     def bracket(self, glyph: Glyph) -> None:
         first, last = 2 * glyph.top, 2 * glyph.bottom + 2
-        place, corners = (0, "╓╙") if glyph.shape == "open" else (self.width - 1, "╖╜")
+        place, corners = (0, ("╓", "╙")) if glyph.shape == "open" else (self.width - 1, ("╖", "╜"))
         for row in range(first + 1, last):
             self.cells[row][place] = "╫" if row % 2 else "║"
         self.cells[first][place], self.cells[last][place] = corners
