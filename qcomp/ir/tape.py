@@ -13,17 +13,10 @@ from numpy.typing import NDArray
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit, Rows
-from qcomp.jit import kernel_with
+from qcomp.jit import kernel
 
 Record: TypeAlias = Any
 Records: TypeAlias = NDArray[Any]
-
-lean_kernel = kernel_with(_nrt=False)
-"""A kernel that allocates nothing, and so can do without numba's reference counts."""
-
-spliced_kernel = kernel_with(_nrt=False, inline="always")
-"""A lean kernel with one caller. numba optimises all that a kernel calls again for each level of
-calls, so splicing in the short ones at the top saves seconds."""
 
 ROW = np.dtype(
     [
@@ -94,13 +87,13 @@ def with_tape(circuit: Circuit, tape: Tape) -> Circuit:
     )
 
 
-@lean_kernel
+@kernel
 def copy_row(tape: Tape, row: Record) -> None:
     tape.rows[tape.totals["size"]] = row
     tape.totals["size"] += 1
 
 
-@lean_kernel
+@kernel
 def write(tape: Tape, code: int, first: int, second: int, angle: float) -> Record:
     """Add a gate on one or two wires. The row is returned so that the rest can be filled in."""
     row = tape.rows[tape.totals["size"]]
@@ -112,6 +105,6 @@ def write(tape: Tape, code: int, first: int, second: int, angle: float) -> Recor
     return row
 
 
-@lean_kernel
+@kernel
 def write_fixed(tape: Tape, code: int, wire: int) -> None:
     write(tape, code, wire, NO_WIRE, 0.0)

@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-from qcomp.jit import kernel_with
+from qcomp.jit import kernel
 
 LANE_QUBITS = 3
 LANES = 2**LANE_QUBITS
@@ -140,7 +140,7 @@ times, plus_times = _combining(_times), _combining(_plus_times)
 evens, odds = _combining(_evens), _combining(_odds)
 
 
-@kernel_with(_nrt=False)
+@kernel
 def rotate_lanes(tile: Any, low: int, high: int) -> None:
     """The qubit that tells `low` from `high` enters the lanes at the top; the lowest takes over."""
     first, second = load(tile, low), load(tile, high)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp.jit import kernel_with
+from qcomp.jit import inlined_kernel, kernel
 from qcomp.simulation.lanes import (
     load,
     load_interleaved,
@@ -49,10 +49,8 @@ OPERATION = np.dtype([(name, np.int64) for name in Operation._fields])
 IDLE = -1
 """In place of where an entry's matrix starts, if it is the identity."""
 
-_kernel = kernel_with(_nrt=False)  # counting references would have the cores fight over a line
 
-
-@_kernel
+@kernel
 def sweep(
     state: Reals,
     tile: Reals,
@@ -78,7 +76,7 @@ def sweep(
             offset = (offset - inner) & inner
 
 
-@_kernel
+@kernel
 def _run(
     tile: Reals, operation: Any, base: int, entries: NDArray[np.int64], matrices: Reals
 ) -> None:
@@ -101,7 +99,7 @@ def _run(
         selected = (selected - selectors) & selectors
 
 
-@_kernel
+@kernel
 def _packed(index: int, mask: int) -> int:
     """The bits of the index that are in the mask, side by side."""
     packed, digit = 0, 1
@@ -112,7 +110,7 @@ def _packed(index: int, mask: int) -> int:
     return packed
 
 
-@_kernel
+@kernel
 def _rotate(tile: Reals, operation: Any) -> None:
     free, target = operation.free, operation.low_target
     index = free
@@ -123,7 +121,7 @@ def _rotate(tile: Reals, operation: Any) -> None:
             break
 
 
-@_kernel
+@kernel
 def _scale(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: int) -> None:
     free, factor = operation.free, load(matrices, matrix)
     index = free
@@ -134,7 +132,7 @@ def _scale(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: int
             break
 
 
-@_kernel
+@kernel
 def _mix_two(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: int) -> None:
     free, target = operation.free, operation.low_target
     m00, m01 = load(matrices, matrix), load(matrices, matrix + 1)
@@ -150,7 +148,7 @@ def _mix_two(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: i
             break
 
 
-@_kernel
+@kernel
 def _mix_four(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: int) -> None:
     free, low, high = operation.free, operation.low_target, operation.high_target
     index = free
@@ -167,7 +165,7 @@ def _mix_four(tile: Reals, operation: Any, start: int, matrices: Reals, matrix: 
             break
 
 
-@kernel_with(_nrt=False, forceinline=True)
+@inlined_kernel
 def _row_times(matrices: Reals, row: int, a: Any, b: Any, c: Any, d: Any) -> Any:
     total = plus_times(times(load(matrices, row), a), load(matrices, row + 1), b)
     return plus_times(plus_times(total, load(matrices, row + 2), c), load(matrices, row + 3), d)

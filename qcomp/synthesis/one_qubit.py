@@ -9,7 +9,8 @@ import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import NO_WIRE
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Record, Tape, lean_kernel, write
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Record, Tape, write
+from qcomp.jit import kernel
 
 Spinor: TypeAlias = tuple[complex, complex]
 
@@ -35,28 +36,28 @@ FIXED_TURNS[[gates.S, gates.SX, gates.T]] = pi / 2, pi / 2, pi / 4
 FIXED_TURNS[[gates.SDG, gates.SXDG, gates.TDG]] = -pi / 2, -pi / 2, -pi / 4
 
 
-@lean_kernel
+@kernel
 def product(later: Spinor, earlier: Spinor) -> Spinor:
     (a, b), (c, d) = later, earlier
     return a * c - b.conjugate() * d, b * c + a.conjugate() * d
 
 
-@lean_kernel
+@kernel
 def inverse(spinor: Spinor) -> Spinor:
     return spinor[0].conjugate(), -spinor[1]
 
 
-@lean_kernel
+@kernel
 def phase_factor(angle: float) -> complex:
     return complex(math.cos(angle), math.sin(angle))
 
 
-@lean_kernel
+@kernel
 def argument(number: complex) -> float:
     return math.atan2(number.imag, number.real)
 
 
-@lean_kernel
+@kernel
 def rotation(axis: int, angle: float) -> Spinor:
     cos, sin = math.cos(angle / 2), math.sin(angle / 2)
     if axis == X_AXIS:
@@ -66,7 +67,7 @@ def rotation(axis: int, angle: float) -> Spinor:
     return complex(cos, -sin), 0j
 
 
-@lean_kernel
+@kernel
 def spinor_of(row: Record) -> tuple[Spinor, float]:
     """A one-qubit gate as a spinor and a global phase."""
     code, parameters = row["code"], row["parameters"]
@@ -84,7 +85,7 @@ def spinor_of(row: Record) -> tuple[Spinor, float]:
     return (complex(cos, 0.0), -1j * sin * phase_factor(phi)), pi / 2 if code == gates.GPI else 0.0
 
 
-@lean_kernel
+@kernel
 def turn_of(row: Record) -> tuple[float, float]:
     """The angle and the global phase of a one-qubit gate that turns about X, Y or Z."""
     code = row["code"]
@@ -92,7 +93,7 @@ def turn_of(row: Record) -> tuple[float, float]:
     return angle, angle / 2 if code <= gates.P else 0.0
 
 
-@lean_kernel
+@kernel
 def euler_angles(spinor: Spinor) -> tuple[float, float, float]:
     """(theta, phi, lambda) of rz(phi) ry(theta) rz(lambda), with theta in [0, pi]."""
     a, b = spinor
@@ -104,7 +105,7 @@ def euler_angles(spinor: Spinor) -> tuple[float, float, float]:
     return theta, argument(b) - argument(a), -argument(a) - argument(b)
 
 
-@lean_kernel
+@kernel
 def wrapped(angle: float, period: float) -> float:
     """The angle's remainder in (-period/2, period/2], made exact if near a round part of pi."""
     angle -= period * math.ceil((angle - ROUNDING) / period - 0.5)
@@ -112,7 +113,7 @@ def wrapped(angle: float, period: float) -> float:
     return nearest if abs(angle - nearest) < ROUNDING else angle
 
 
-@lean_kernel
+@kernel
 def write_spinor(tape: Tape, wire: int, spinor: Spinor) -> None:
     """As one `u` or `p`, or as nothing."""
     theta, phi, lam = euler_angles(spinor)

@@ -14,12 +14,12 @@ from qcomp.ir.tape import (
     Record,
     Tape,
     blank,
-    lean_kernel,
     new_tape,
     write,
     write_fixed,
     written,
 )
+from qcomp.jit import kernel
 from qcomp.synthesis.one_qubit import ROUNDING, write_spinor
 from qcomp.synthesis.two_qubit_kak import (
     AFTER,
@@ -68,7 +68,7 @@ def _spare_diagonal(matrix: gates.Matrix) -> gates.Matrix:
     return np.asarray(np.exp(1j * angle * np.array([1, -1, -1, 1])))
 
 
-@lean_kernel
+@kernel
 def gate_count(kak: Record, family: int, tolerance: float) -> int:
     """The fewest gates of a family that come within an average gate infidelity of `tolerance`."""
     for count in range(3):
@@ -80,7 +80,7 @@ def gate_count(kak: Record, family: int, tolerance: float) -> int:
     return 3
 
 
-@lean_kernel
+@kernel
 def _shortfall(kak: Record, family: int, count: int, k: int) -> float:
     """How far coordinate k lies from what `count` gates can reach."""
     size: float = abs(kak["coordinates"][k])
@@ -89,7 +89,7 @@ def _shortfall(kak: Record, family: int, count: int, k: int) -> float:
     return size if k >= count else 0.0
 
 
-@lean_kernel
+@kernel
 def write_gate(tape: Tape, kak: Record, family: int, count: int, first: int, second: int) -> None:
     """Write a decomposed gate with `count` entangling gates."""
     for k in range(3):
@@ -111,7 +111,7 @@ def write_gate(tape: Tape, kak: Record, family: int, count: int, first: int, sec
     write_spinor(tape, second, local(kak, AFTER, 1))
 
 
-@lean_kernel
+@kernel
 def _write_interaction(tape: Tape, axis: int, coordinate: float, first: int, second: int) -> None:
     for side in range(2):
         if side == AFTER:
@@ -123,7 +123,7 @@ def _write_interaction(tape: Tape, axis: int, coordinate: float, first: int, sec
                 write_fixed(tape, gates.SX if side == BEFORE else gates.SXDG, wire)
 
 
-@lean_kernel
+@kernel
 def _write_with_cnots(
     tape: Tape, kak: Record, family: int, count: int, a: int, b: int
 ) -> tuple[int, int]:
@@ -147,7 +147,7 @@ def _write_with_cnots(
     return _entangle(tape, family, gates.CX, a, b)
 
 
-@lean_kernel
+@kernel
 def _entangle(tape: Tape, family: int, code: int, a: int, b: int) -> tuple[int, int]:
     """A CX or CZ. One iSWAP does the same, but leaves the qubits exchanged."""
     if family == CNOT_FAMILY:

@@ -10,7 +10,8 @@ from math import pi
 import numpy as np
 
 from qcomp.ir import gates
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record
+from qcomp.jit import kernel
 from qcomp.synthesis.one_qubit import (
     ROUNDING,
     Spinor,
@@ -56,7 +57,7 @@ _SKEW = phase_factor(0.6180339887)
 _SKEWED_SWEEPS, _SWEEPS = 3, 30
 
 
-@lean_kernel
+@kernel
 def start_product(kak: Record) -> None:
     images = kak["images"]
     for i in range(4):
@@ -65,7 +66,7 @@ def start_product(kak: Record) -> None:
     kak["phase"] = 0.0
 
 
-@lean_kernel
+@kernel
 def multiply(kak: Record, row: Record, operand: int) -> None:
     """Follow the product by a one-qubit gate, CX, CZ, RZZ or SWAP that starts on `operand`."""
     code, own = row["code"], 1 << operand
@@ -84,7 +85,7 @@ def multiply(kak: Record, row: Record, operand: int) -> None:
         _mix(kak, own, 3 if code == gates.CX else 3 - own, 0j, 1 + 0j, 1 + 0j, 0j)
 
 
-@lean_kernel
+@kernel
 def _mix(kak: Record, i: int, j: int, a: complex, b: complex, c: complex, d: complex) -> None:
     images = kak["images"]
     for column in range(4):
@@ -92,7 +93,7 @@ def _mix(kak: Record, i: int, j: int, a: complex, b: complex, c: complex, d: com
         images[i, column], images[j, column] = a * upper + b * lower, c * upper + d * lower
 
 
-@lean_kernel
+@kernel
 def decompose(kak: Record) -> None:
     """Fill in the coordinates, the local gates and the phase from the product."""
     stack, images, coordinates = kak["stack"], kak["images"], kak["coordinates"]
@@ -113,7 +114,7 @@ def decompose(kak: Record) -> None:
     _normalise(kak)
 
 
-@lean_kernel
+@kernel
 def mirror(kak: Record) -> None:
     """Follow a decomposed gate by a swap."""
     first, second = local(kak, AFTER, 0), local(kak, AFTER, 1)
@@ -125,17 +126,17 @@ def mirror(kak: Record) -> None:
     _normalise(kak)
 
 
-@lean_kernel
+@kernel
 def local(kak: Record, side: int, qubit: int) -> Spinor:
     return kak["locals"][side, qubit, 0], kak["locals"][side, qubit, 1]
 
 
-@lean_kernel
+@kernel
 def _set_local(kak: Record, side: int, qubit: int, spinor: Spinor) -> None:
     kak["locals"][side, qubit, 0], kak["locals"][side, qubit, 1] = spinor
 
 
-@lean_kernel
+@kernel
 def _dot(kak: Record, p: int, q: int) -> complex:
     """Of two columns of the stack's upper half, with neither conjugated."""
     stack, total = kak["stack"], 0j
@@ -144,7 +145,7 @@ def _dot(kak: Record, p: int, q: int) -> complex:
     return total
 
 
-@lean_kernel
+@kernel
 def _orthogonalise(kak: Record) -> None:
     """Rotate the stack's columns until each one's upper half is a real vector times a phase."""
     for sweep in range(_SWEEPS):
@@ -159,7 +160,7 @@ def _orthogonalise(kak: Record) -> None:
             return
 
 
-@lean_kernel
+@kernel
 def _rotate_columns(kak: Record, p: int, q: int, overlap: complex, skewed: bool) -> None:
     gap = _dot(kak, p, p) - _dot(kak, q, q)
     if skewed:
@@ -173,7 +174,7 @@ def _rotate_columns(kak: Record, p: int, q: int, overlap: complex, skewed: bool)
         stack[k, p], stack[k, q] = cos * left + sin * right, cos * right - sin * left
 
 
-@lean_kernel
+@kernel
 def _extract_phase(kak: Record, column: int, angle: float) -> None:
     factor = phase_factor(-angle)
     for k in range(4):
@@ -183,7 +184,7 @@ def _extract_phase(kak: Record, column: int, angle: float) -> None:
     kak["phase"] += angle / 4
 
 
-@lean_kernel
+@kernel
 def _split_rotation(kak: Record, side: int) -> bool:
     """Read a half of the stack as two spinors. False if it is a reflection, which has none."""
     stack, outer, top = kak["stack"], kak["outer"], 0 if side == AFTER else 4
@@ -210,7 +211,7 @@ def _split_rotation(kak: Record, side: int) -> bool:
     return abs(e - ratio * a) + abs(f - ratio * b) < 0.25
 
 
-@lean_kernel
+@kernel
 def _normalise(kak: Record) -> None:
     coordinates = kak["coordinates"]
     for k in range(3):
@@ -233,7 +234,7 @@ def _normalise(kak: Record) -> None:
             coordinates[0], coordinates[2] = -coordinates[0], -coordinates[2]
 
 
-@lean_kernel
+@kernel
 def _change_frame(kak: Record, qubit: int, axis: int, angle: float) -> None:
     turn = rotation(axis, angle)
     _set_local(kak, BEFORE, qubit, product(turn, local(kak, BEFORE, qubit)))

@@ -114,7 +114,8 @@ def test_version_and_devices(cli):
 def test_small_jobs_load_neither_numba_nor_braket(process, samples, command):
     done = process(command, samples / "shor15.qprog", flags=["-X", "importtime"])
     imported = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
-    assert done.returncode == 0 and "typer" in imported and not imported & {"numba", "braket"}
+    assert done.returncode == 0 and "typer" in imported
+    assert not imported & {"numba", "llvmlite", "braket"}
 
 
 def test_the_same_bytes_in_any_process(process, samples):

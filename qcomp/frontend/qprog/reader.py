@@ -1,11 +1,11 @@
 """Reading a whole program, or one expression in its language."""
 
-import gc
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from qcomp.collector import collector_paused
 from qcomp.diagnostics import QcompError, Source, Span
 from qcomp.frontend.qprog import syntax
 from qcomp.frontend.qprog.blocks import Nesting
@@ -29,19 +29,7 @@ from qcomp.ir.program import Program
 _DECLARATIONS = (syntax.Const, syntax.Function, syntax.Import, syntax.Input, syntax.Registers)
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Nearly all that is made here stays alive, so searching it for cycles only costs time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def parse_qprog(
     source: Source, defines: Mapping[str, object] | None = None, folder: Path | None = None
 ) -> Program:

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.ir.tape import (
@@ -23,13 +22,12 @@ from qcomp.ir.tape import (
     Records,
     Tape,
     copy_row,
-    lean_kernel,
     new_tape,
     records_of,
-    spliced_kernel,
     with_tape,
     write,
 )
+from qcomp.jit import choose, kernel
 from qcomp.passes.native.styles import NO_GATE, Style, style_of
 from qcomp.synthesis.one_qubit import (
     FIXED_TURNS,
@@ -64,11 +62,11 @@ def spelt(circuit: Circuit, style: Style, manner: Manner, compiled: bool) -> Cir
     debts = np.zeros(circuit.width, _DEBT)
     debts["a"], debts["wire"], debts["condition"] = 1, np.arange(circuit.width), ALWAYS
     tape = new_tape((2 * _MOST_GATES_A_RUN + 1) * len(rows) + 1)
-    jit.choose(_spell, compiled)(records_of(rows), tape, debts, style, manner)
+    choose(_spell, compiled)(records_of(rows), tape, debts, style, manner)
     return with_tape(circuit, tape)
 
 
-@lean_kernel
+@kernel
 def _spell(rows: Records, tape: Tape, debts: Records, style: Style, manner: Manner) -> None:
     end = len(rows)
     while end and rows[end - 1]["code"] == gates.MEASURE and rows[end - 1]["condition"] == ALWAYS:
@@ -90,7 +88,7 @@ def _spell(rows: Records, tape: Tape, debts: Records, style: Style, manner: Mann
         copy_row(tape, rows[index])
 
 
-@lean_kernel
+@kernel
 def _stretch_end(rows: Records, start: int, end: int) -> int:
     """A stretch has one condition, and is all gates, all measurements, all resets or barriers."""
     kind = max(rows[start]["code"], gates.P_INPUT)
@@ -101,7 +99,7 @@ def _stretch_end(rows: Records, start: int, end: int) -> int:
     return end
 
 
-@spliced_kernel
+@kernel
 def _pass_fence(
     rows: Records, start: int, stop: int, tape: Tape, debts: Records, style: Style, manner: Manner
 ) -> None:
@@ -111,7 +109,7 @@ def _pass_fence(
         copy_row(tape, rows[index])
 
 
-@lean_kernel
+@kernel
 def _settle_rows(
     rows: Records, start: int, stop: int, tape: Tape, debts: Records, style: Style, loosely: bool
 ) -> None:
@@ -120,7 +118,7 @@ def _settle_rows(
             _settle(tape, debts[rows[index]["wires"][k]], style, loosely)
 
 
-@spliced_kernel
+@kernel
 def _read_gate(row: Record, tape: Tape, debts: Records, style: Style, manner: Manner) -> None:
     code, wires = row["code"], row["wires"]
     exchanges = style.carries and (code == gates.ISWAP or code == gates.SWAP)
@@ -145,7 +143,7 @@ def _read_gate(row: Record, tape: Tape, debts: Records, style: Style, manner: Ma
         copy_row(tape, row)
 
 
-@lean_kernel
+@kernel
 def _settle(tape: Tape, debt: Record, style: Style, loosely: bool) -> None:
     """Write out the whole debt; or, `loosely`, all but a turn about Z."""
     if debt["a"] == 1 and debt["b"] == 0:
@@ -164,7 +162,7 @@ def _settle(tape: Tape, debt: Record, style: Style, loosely: bool) -> None:
     debt["a"], debt["b"] = 1 + 0j, 0j
 
 
-@lean_kernel
+@kernel
 def _write_single(tape: Tape, debt: Record, style: Style) -> bool:
     """Pay the debt with at most one gate, if that can be done."""
     a, b = debt["a"], debt["b"]
@@ -186,7 +184,7 @@ def _write_single(tape: Tape, debt: Record, style: Style) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _write_named(tape: Tape, debt: Record, style: Style) -> bool:
     for code in range(gates.X, gates.P):
         if style.names >> code & 1:
@@ -198,13 +196,13 @@ def _write_named(tape: Tape, debt: Record, style: Style) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _is_pulse(theta: float, style: Style) -> bool:
     quarter = abs(theta - pi / 2) < ROUNDING and style.pulse != NO_GATE
     return quarter or (theta == pi and style.flip != NO_GATE)
 
 
-@lean_kernel
+@kernel
 def _tilt(tape: Tape, debt: Record, style: Style, flipped: bool) -> None:
     """Write gates until the debt is a turn or, if `flipped`, a half turn in the equator."""
     if debt["b"] == 0 and style.frame_b == 0 and not flipped:
@@ -225,19 +223,19 @@ def _tilt(tape: Tape, debt: Record, style: Style, flipped: bool) -> None:
         debt["a"], debt["b"] = debt["a"] * (1 / abs(debt["a"])), 0j
 
 
-@lean_kernel
+@kernel
 def _aim(debt: Record, style: Style, flipped: bool) -> tuple[float, float, float]:
     theta, phi, lam = _angles(debt, style)
     return (pi - theta, phi, lam + pi) if flipped else (theta, phi, lam)
 
 
-@lean_kernel
+@kernel
 def _angles(debt: Record, style: Style) -> tuple[float, float, float]:
     frame = style.frame_a, style.frame_b
     return euler_angles(product(frame, product((debt["a"], debt["b"]), inverse(frame))))
 
 
-@lean_kernel
+@kernel
 def _write_pulse(tape: Tape, debt: Record, style: Style, theta: float, lam: float) -> None:
     """Write rz(lam) and then ry(theta), up to a further turn."""
     if style.pulse >= gates.PRX:
@@ -250,7 +248,7 @@ def _write_pulse(tape: Tape, debt: Record, style: Style, theta: float, lam: floa
     _write(tape, debt, style.pulse, theta, 0.0)
 
 
-@lean_kernel
+@kernel
 def _write_turn(tape: Tape, debt: Record, style: Style, angle: float) -> None:
     angle, code = wrapped(angle, math.tau), style.turn
     for named in range(gates.Z, gates.SX if style.frame_b == 0 else 0):
@@ -260,14 +258,14 @@ def _write_turn(tape: Tape, debt: Record, style: Style, angle: float) -> None:
         _write(tape, debt, code, angle, 0.0)
 
 
-@lean_kernel
+@kernel
 def _write_general(tape: Tape, debt: Record, theta: float, phi: float, lam: float) -> None:
     row = write(tape, gates.U, debt["wire"], NO_WIRE, wrapped(theta, math.tau))
     row["parameters"][1], row["parameters"][2] = wrapped(phi, math.tau), wrapped(lam, math.tau)
     _pay(tape, debt, row)
 
 
-@lean_kernel
+@kernel
 def _write(tape: Tape, debt: Record, code: int, angle: float, azimuth: float) -> None:
     """Write a gate with whichever of the two angles it takes."""
     row = write(tape, code, debt["wire"], NO_WIRE, 0.0)
@@ -279,7 +277,7 @@ def _write(tape: Tape, debt: Record, code: int, angle: float, azimuth: float) ->
     _pay(tape, debt, row)
 
 
-@lean_kernel
+@kernel
 def _pay(tape: Tape, debt: Record, row: Record) -> None:
     row["condition"] = debt["condition"]
     spinor, phase = spinor_of(row)
@@ -287,12 +285,12 @@ def _pay(tape: Tape, debt: Record, row: Record) -> None:
     _add_phase(tape, debt, -phase)
 
 
-@lean_kernel
+@kernel
 def _remainder(debt: Record, row: Record) -> Spinor:
     return product((debt["a"], debt["b"]), inverse(spinor_of(row)[0]))
 
 
-@lean_kernel
+@kernel
 def _add_phase(tape: Tape, debt: Record, phase: float) -> None:
     """Under a condition a global phase cannot be seen, and has nowhere to go."""
     if debt["condition"] == ALWAYS:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import Circuit
-from qcomp.ir.tape import Record, Tape, blank, lean_kernel, spliced_kernel, with_tape, write
+from qcomp.ir.tape import Record, Tape, blank, with_tape, write
+from qcomp.jit import choose, kernel
 from qcomp.passes.optimisation.windows import (
     BLOCK_CODES,
     MOST_SPAN,
@@ -38,11 +38,11 @@ class Pricing(NamedTuple):
 
 def resynthesise_blocks(pricing: Pricing, circuit: Circuit, compiled: bool) -> Circuit:
     sweep, patch = new_sweep(circuit)
-    changed = jit.choose(_sweep_blocks, compiled)(sweep, _SHAPE, patch, blank(KAK), pricing)
+    changed = choose(_sweep_blocks, compiled)(sweep, _SHAPE, patch, blank(KAK), pricing)
     return with_tape(circuit, sweep.tape) if changed else circuit
 
 
-@lean_kernel
+@kernel
 def _sweep_blocks(sweep: Sweep, shape: Shape, patch: Tape, kak: Record, pricing: Pricing) -> bool:
     changed = False
     while find_start(sweep, shape.codes):
@@ -55,7 +55,7 @@ def _sweep_blocks(sweep: Sweep, shape: Shape, patch: Tape, kak: Record, pricing:
     return changed
 
 
-@spliced_kernel
+@kernel
 def _improve(sweep: Sweep, patch: Tape, kak: Record, pricing: Pricing) -> bool:
     size, price, entanglers = sweep.window["size"], 0, 0
     for number in range(size):
@@ -82,7 +82,7 @@ def _improve(sweep: Sweep, patch: Tape, kak: Record, pricing: Pricing) -> bool:
     )
 
 
-@spliced_kernel
+@kernel
 def _write_cheapest(patch: Tape, kak: Record, pricing: Pricing, wires: NDArray[np.int64]) -> int:
     count, swap_price = (
         gate_count(kak, pricing.family, pricing.tolerance),

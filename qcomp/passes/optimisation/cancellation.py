@@ -8,7 +8,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, Circuit
 from qcomp.ir.tape import (
@@ -17,10 +16,10 @@ from qcomp.ir.tape import (
     NO_AXIS,
     Record,
     Records,
-    lean_kernel,
     records_of,
     rows_of,
 )
+from qcomp.jit import choose, kernel
 from qcomp.synthesis.one_qubit import ROUNDING, turn_of
 
 _NONE = -1
@@ -38,12 +37,12 @@ Links = NDArray[np.int64]
 def cancel(circuit: Circuit, compiled: bool) -> Circuit:
     rows = records_of(circuit.rows)
     earlier = np.empty((len(rows), 3), dtype=np.int64)
-    phase = jit.choose(_cancel, compiled)(rows, earlier, np.full(circuit.width, _NONE))
+    phase = choose(_cancel, compiled)(rows, earlier, np.full(circuit.width, _NONE))
     kept = rows["code"] != gates.ID
     return circuit if kept.all() else circuit.with_rows(rows_of(rows[kept]), phase)
 
 
-@lean_kernel
+@kernel
 def _cancel(rows: Records, earlier: Links, latest: Links) -> float:
     """A gate that goes becomes `id`. `earlier` links each operand to its wire's last gate."""
     phase = 0.0
@@ -64,12 +63,12 @@ def _cancel(rows: Records, earlier: Links, latest: Links) -> float:
     return phase
 
 
-@lean_kernel
+@kernel
 def _operand(row: Record, wire: int) -> int:
     return 0 if row["wires"][0] == wire else 1 if row["wires"][1] == wire else 2
 
 
-@lean_kernel
+@kernel
 def _partner(rows: Records, earlier: Links, index: int, k: int) -> int:
     """The nearest gate that this one can reach along operand k's wire, and merge with."""
     row = rows[index]
@@ -88,7 +87,7 @@ def _partner(rows: Records, earlier: Links, index: int, k: int) -> int:
     return _NONE
 
 
-@lean_kernel
+@kernel
 def _can_merge(other: Record, row: Record) -> bool:
     code = row["code"]
     if code < gates.CX and AXES[code, 0] != NO_AXIS:
@@ -104,7 +103,7 @@ def _can_merge(other: Record, row: Record) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _merge(kept: Record, row: Record) -> float:
     """Returns the global phase that is left over."""
     code, axis = row["code"], AXES[row["code"], 0]

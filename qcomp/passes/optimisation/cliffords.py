@@ -8,7 +8,8 @@ from math import pi
 
 import numpy as np
 
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record
+from qcomp.jit import kernel
 from qcomp.synthesis.one_qubit import product, rotation
 
 MOST_WIRES = 30
@@ -30,26 +31,26 @@ CLIFFORD = np.dtype(
 )
 
 
-@lean_kernel
+@kernel
 def bit_count(bits: int) -> int:
     bits -= bits >> 1 & 0x5555555555555555
     bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333)
     return int(bits + (bits >> 4) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56 & 127
 
 
-@lean_kernel
+@kernel
 def anticommute(a: int, b: int) -> int:
     return bit_count((a & b >> MOST_WIRES ^ a >> MOST_WIRES & b) & X_BITS) & 1
 
 
-@lean_kernel
+@kernel
 def times(a: int, b: int, power: int) -> int:
     """The product a b, times i to the `power`."""
     power += (a >> _POWER) + (b >> _POWER) + 2 * bit_count(a >> MOST_WIRES & b & X_BITS)
     return (a ^ b) & UNSIGNED | (power & 3) << _POWER
 
 
-@lean_kernel
+@kernel
 def start_clifford(clifford: Record, width: int, follows_phase: bool) -> None:
     clifford["width"], clifford["follows_phase"] = width, follows_phase
     clifford["state"], clifford["amplitude"] = 0, 1 + 0j
@@ -57,20 +58,20 @@ def start_clifford(clifford: Record, width: int, follows_phase: bool) -> None:
         _set_images(clifford, wire, 1 << wire, 1 << wire + MOST_WIRES)
 
 
-@lean_kernel
+@kernel
 def _set_images(clifford: Record, wire: int, x: int, z: int) -> None:
     images = clifford["images"]
     images[wire, X_AXIS], images[wire, Z_AXIS], images[wire, Y_AXIS] = x, z, times(x, z, 1)
 
 
-@lean_kernel
+@kernel
 def axis_on(clifford: Record, wire: int, pauli: int) -> int:
     """How a Pauli of the input now acts on a wire."""
     x, z = clifford["images"][wire, X_AXIS], clifford["images"][wire, Z_AXIS]
     return X_AXIS * anticommute(pauli, z) + Z_AXIS * anticommute(pauli, x)
 
 
-@lean_kernel
+@kernel
 def holder(clifford: Record, pauli: int) -> int:
     """The only wire that a Pauli of the input now acts on, or -1."""
     for wire in range(clifford["width"]):
@@ -80,7 +81,7 @@ def holder(clifford: Record, pauli: int) -> int:
     return -1
 
 
-@lean_kernel
+@kernel
 def apply_turns(clifford: Record, wire: int, axis: int, quarters: int) -> None:
     if clifford["follows_phase"] and quarters:
         state, own = clifford["state"] & ~(1 << wire), clifford["amplitude"]
@@ -97,7 +98,7 @@ def apply_turns(clifford: Record, wire: int, axis: int, quarters: int) -> None:
         _set_images(clifford, wire, x, z if axis == Z_AXIS else times(about, z, 1))
 
 
-@lean_kernel
+@kernel
 def apply_cz(clifford: Record, a: int, b: int) -> None:
     images = clifford["images"]
     for wire in (a, b):
@@ -107,7 +108,7 @@ def apply_cz(clifford: Record, a: int, b: int) -> None:
         clifford["amplitude"] = -clifford["amplitude"]
 
 
-@lean_kernel
+@kernel
 def apply_swap(clifford: Record, a: int, b: int) -> None:
     images = clifford["images"]
     for axis in range(4):
@@ -116,7 +117,7 @@ def apply_swap(clifford: Record, a: int, b: int) -> None:
         clifford["state"] ^= 1 << a | 1 << b
 
 
-@lean_kernel
+@kernel
 def amplitude_of(clifford: Record, state: int) -> complex:
     """On the scale of the one that is followed, from a stabiliser that links the two states."""
     images, pivots, link = clifford["images"], clifford["pivots"], 0

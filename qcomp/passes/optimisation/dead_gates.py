@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, Circuit
-from qcomp.ir.tape import ARITY, AXES, Z_AXIS, Record, Records, lean_kernel, records_of
+from qcomp.ir.tape import ARITY, AXES, Z_AXIS, Record, Records, records_of
+from qcomp.jit import choose, kernel
 
 _NOTHING, _VALUE, _EVERYTHING = range(3)
 """How much of a wire's state matters from here on. For its value alone, no phase does."""
@@ -18,11 +18,11 @@ _PERMUTES[[gates.X, gates.Y, gates.CX, gates.SWAP, gates.CCX, gates.RCCX, gates.
 def drop_dead_gates(circuit: Circuit, compiled: bool) -> Circuit:
     kept = np.ones(len(circuit.rows), dtype=np.bool_)
     needs = np.full(circuit.width, _NOTHING)
-    jit.choose(_mark_dead, compiled)(records_of(circuit.rows), needs, kept)
+    choose(_mark_dead, compiled)(records_of(circuit.rows), needs, kept)
     return circuit if kept.all() else circuit.with_rows(circuit.rows[kept])
 
 
-@lean_kernel
+@kernel
 def _mark_dead(rows: Records, needs: NDArray[np.int64], kept: NDArray[np.bool_]) -> None:
     for index in range(len(rows) - 1, -1, -1):
         row = rows[index]
@@ -37,7 +37,7 @@ def _mark_dead(rows: Records, needs: NDArray[np.int64], kept: NDArray[np.bool_])
             kept[index] = _matters(row, needs)
 
 
-@lean_kernel
+@kernel
 def _matters(row: Record, needs: NDArray[np.int64]) -> bool:
     """If it does, update what is needed of its wires before it."""
     code, wires = row["code"], row["wires"]

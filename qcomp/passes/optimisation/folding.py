@@ -9,7 +9,6 @@ from math import pi
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.ir.tape import (
@@ -20,12 +19,12 @@ from qcomp.ir.tape import (
     Records,
     Tape,
     copy_row,
-    lean_kernel,
     new_tape,
     records_of,
     with_tape,
     write,
 )
+from qcomp.jit import choose, kernel
 from qcomp.passes.optimisation.values import (
     AFTER,
     BEFORE,
@@ -45,11 +44,11 @@ def fold_phases(circuit: Circuit, compiled: bool) -> Circuit:
     rows = records_of(circuit.rows)
     values, table = trace_values(rows, circuit.width, compiled), new_table(len(rows))
     tape = new_tape(5 * len(rows))
-    jit.choose(_fold, compiled)(rows, values, table, np.zeros(len(table), _SUM), tape)
+    choose(_fold, compiled)(rows, values, table, np.zeros(len(table), _SUM), tape)
     return with_tape(circuit, tape)
 
 
-@lean_kernel
+@kernel
 def _fold(rows: Records, values: Values, table: Values, sums: Records, tape: Tape) -> None:
     for index in range(len(rows)):
         value, rank = _offer(rows[index], values[index])
@@ -70,7 +69,7 @@ def _fold(rows: Records, values: Values, table: Values, sums: Records, tape: Tap
             copy_row(tape, rows[index])
 
 
-@lean_kernel
+@kernel
 def _offer(row: Record, own: Values) -> tuple[int, int]:
     """The value that a phase could be put on at this row, and the rank of the place, if any."""
     code = row["code"]
@@ -84,7 +83,7 @@ def _offer(row: Record, own: Values) -> tuple[int, int]:
     return 0, 0
 
 
-@lean_kernel
+@kernel
 def _term(row: Record) -> tuple[float, float]:
     """The phase where the row's value is 1, and the global phase. A CZ has two `s` gates too."""
     if row["code"] == gates.CZ:
@@ -93,7 +92,7 @@ def _term(row: Record) -> tuple[float, float]:
     return angle, phase - angle / 2
 
 
-@lean_kernel
+@kernel
 def _rewrite(tape: Tape, row: Record, index: int, value: int, rank: int, total: Record) -> None:
     code, wires, is_host = row["code"], row["wires"], total["host"] == index
     if rank == _ON_A_WIRE:
@@ -119,7 +118,7 @@ def _rewrite(tape: Tape, row: Record, index: int, value: int, rank: int, total: 
             write(tape, gates.P, wires[ARITY[code] - 1], NO_WIRE, angle)
 
 
-@lean_kernel
+@kernel
 def _write_parity_phase(tape: Tape, first: int, second: int, angle: float) -> None:
     """A phase where two wires differ."""
     quarters = math.floor(angle / (pi / 2) + 0.5)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp.ir.tape import X_AXIS, Z_AXIS, Record, Records, lean_kernel
+from qcomp.ir.tape import X_AXIS, Z_AXIS, Record, Records
+from qcomp.jit import kernel
 from qcomp.passes.optimisation.cliffords import MOST_WIRES, bit_count
 from qcomp.passes.optimisation.pauli_form import MOST_ROTATIONS, MOST_STEPS
 from qcomp.passes.routing.frames import frame_graph
@@ -106,7 +107,7 @@ def new_nodes() -> Records:
     return np.empty(_CANDIDATES + 27 * MOST_BREADTH, _NODE)
 
 
-@lean_kernel
+@kernel
 def _narrowed(beam: Record, pauli: int) -> int:
     """A Pauli in the six bits of the graph of frames."""
     bits = 0
@@ -116,7 +117,7 @@ def _narrowed(beam: Record, pauli: int) -> int:
     return bits
 
 
-@lean_kernel
+@kernel
 def _widened(beam: Record, bits: int) -> int:
     pauli = 0
     for k in range(3):
@@ -125,7 +126,7 @@ def _widened(beam: Record, bits: int) -> int:
     return pauli
 
 
-@lean_kernel
+@kernel
 def search_frames(form: Record, beam: Record, nodes: Records, maps: Atlas, errand: Errand) -> int:
     """Leave the best steps in the form, and return their number; -1 if there are too many."""
     beam["serial"] += 1
@@ -152,7 +153,7 @@ def search_frames(form: Record, beam: Record, nodes: Records, maps: Atlas, erran
     return most_steps + 1 if best >= 0 else -1
 
 
-@lean_kernel
+@kernel
 def _start(form: Record, beam: Record, nodes: Records, maps: Atlas, permutes: bool) -> int:
     images, path = form["clifford"]["images"], beam["path"]
     for k in range(3):
@@ -167,7 +168,7 @@ def _start(form: Record, beam: Record, nodes: Records, maps: Atlas, permutes: bo
     return count
 
 
-@lean_kernel
+@kernel
 def _left_after(form: Record, beam: Record, maps: Atlas, frame: int, left: int) -> int:
     """Strike off the rotations that a frame holds, once the later ones that they clash with are."""
     held = 0
@@ -184,7 +185,7 @@ def _left_after(form: Record, beam: Record, maps: Atlas, frame: int, left: int) 
     return left
 
 
-@lean_kernel
+@kernel
 def _expand(
     form: Record,
     beam: Record,
@@ -222,7 +223,7 @@ def _expand(
     return end
 
 
-@lean_kernel
+@kernel
 def _select(beam: Record, nodes: Records, end: int, place: int, breadth: int) -> int:
     """Copy the candidates of lowest score to `place`, and return where they end."""
     tally, lowest = beam["tally"], 1 << 30
@@ -243,7 +244,7 @@ def _select(beam: Record, nodes: Records, end: int, place: int, breadth: int) ->
     return place
 
 
-@lean_kernel
+@kernel
 def _trace(
     form: Record, beam: Record, nodes: Records, maps: Atlas, errand: Errand, last: int, length: int
 ) -> None:

@@ -6,7 +6,8 @@ others. When no rotation is left, steps lighten the Clifford circuit's rows in t
 
 import numpy as np
 
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, lean_kernel, spliced_kernel
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record
+from qcomp.jit import kernel
 from qcomp.passes.optimisation.cliffords import MOST_WIRES, bit_count
 from qcomp.passes.optimisation.pauli_form import MOST_ROTATIONS, MOST_STEPS
 
@@ -27,7 +28,7 @@ NETWORK = np.dtype(
 )
 
 
-@lean_kernel
+@kernel
 def search_network(form: Record, network: Record, most_steps: int, trials: int) -> int:
     """Leave the best steps in the form, and return their number; -1 if `most_steps` are too few."""
     best, most_steps = -1, min(most_steps, MOST_STEPS)
@@ -46,13 +47,13 @@ def search_network(form: Record, network: Record, most_steps: int, trials: int) 
     return best
 
 
-@lean_kernel
+@kernel
 def _random(network: Record) -> int:
     network["random"] = network["random"] * 48271 % 2147483647
     return int(network["random"] >> 8)
 
 
-@spliced_kernel
+@kernel
 def _descend(form: Record, network: Record, most_steps: int, noise: int) -> int:
     width = form["clifford"]["width"]
     _load(form, network)
@@ -67,7 +68,7 @@ def _descend(form: Record, network: Record, most_steps: int, noise: int) -> int:
     return -1
 
 
-@lean_kernel
+@kernel
 def _load(form: Record, network: Record) -> None:
     bits, images, width = network["bits"], form["clifford"]["images"], form["clifford"]["width"]
     for wire in range(width):
@@ -87,7 +88,7 @@ def _load(form: Record, network: Record) -> None:
     network["tiers"][_TIERS - 1] = (1 << form["count"]) - 1
 
 
-@lean_kernel
+@kernel
 def _retire(form: Record, network: Record) -> None:
     """Strike off the rotations that can be done now, and sort the others into tiers."""
     bits, tiers = network["bits"], network["tiers"]
@@ -109,7 +110,7 @@ def _retire(form: Record, network: Record) -> None:
     tiers[0], tiers[1], tiers[2] = ready, ready | soon, left
 
 
-@lean_kernel
+@kernel
 def _lightest(network: Record, width: int, rotating: bool) -> int:
     """The ready rotations, or else the Clifford rows, that are nearest to being on one wire."""
     bits, least, focus = network["bits"], 4 * MOST_WIRES, 0
@@ -129,7 +130,7 @@ def _lightest(network: Record, width: int, rotating: bool) -> int:
     return focus
 
 
-@lean_kernel
+@kernel
 def _after(network: Record, kind: int, a: int, b: int, first: int, second: int) -> tuple[int, int]:
     """A list's bits for X and Z on wire a, after a step. Axes of 0 give them as they are."""
     bits = network["bits"]
@@ -138,7 +139,7 @@ def _after(network: Record, kind: int, a: int, b: int, first: int, second: int) 
     return x ^ kick & -(first >> 1), z ^ kick & -(first & 1)
 
 
-@lean_kernel
+@kernel
 def _rows_after(network: Record, a: int, b: int, first: int, second: int) -> tuple[int, int]:
     """The Clifford rows that act on wire a after a step, and those that have all its Paulis."""
     xx, xz = _after(network, _XS, a, b, first, second)
@@ -146,7 +147,7 @@ def _rows_after(network: Record, a: int, b: int, first: int, second: int) -> tup
     return xx | xz | zx | zz, xx & zz ^ xz & zx
 
 
-@lean_kernel
+@kernel
 def _assess(
     network: Record, a: int, b: int, first: int, second: int, rotating: bool
 ) -> tuple[int, int, int]:
@@ -166,7 +167,7 @@ def _assess(
     return load, on_both, whole_on_both
 
 
-@lean_kernel
+@kernel
 def _take_best_step(
     network: Record, width: int, focus: int, rotating: bool, noise: int, count: int
 ) -> None:

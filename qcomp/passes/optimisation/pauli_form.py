@@ -19,10 +19,9 @@ from qcomp.ir.tape import (
     Z_AXIS,
     Record,
     Tape,
-    lean_kernel,
-    spliced_kernel,
     write,
 )
+from qcomp.jit import kernel
 from qcomp.passes.optimisation.cliffords import (
     CLIFFORD,
     MOST_WIRES,
@@ -74,7 +73,7 @@ _TO_Z = np.array([(Z_AXIS, 0), (Y_AXIS, -1), (Z_AXIS, 0), (X_AXIS, 1)])
 """For each axis, the axis and the number of quarter turns that take it to Z."""
 
 
-@lean_kernel
+@kernel
 def read_window(form: Record, sweep: Sweep, follows_phase: bool) -> int:
     """Returns the number of members for which there was room."""
     start_clifford(form["clifford"], sweep.window["width"], follows_phase)
@@ -96,7 +95,7 @@ def read_window(form: Record, sweep: Sweep, follows_phase: bool) -> int:
     return number
 
 
-@spliced_kernel
+@kernel
 def _read_row(form: Record, row: Record, a: int, b: int) -> None:
     code, clifford = row["code"], form["clifford"]
     if code < gates.CX:
@@ -124,13 +123,13 @@ def _read_row(form: Record, row: Record, a: int, b: int) -> None:
         _follow(form, b, rotation(Y_AXIS, pi / 2))
 
 
-@lean_kernel
+@kernel
 def _follow(form: Record, wire: int, spinor: Spinor) -> None:
     own = form["locals"]
     own[wire, 0], own[wire, 1] = product(spinor, (own[wire, 0], own[wire, 1]))
 
 
-@lean_kernel
+@kernel
 def _straighten(form: Record, wire: int) -> None:
     """Read all of a wire's local gate but a last turn about Z, which can pass a diagonal gate."""
     own = form["locals"]
@@ -141,7 +140,7 @@ def _straighten(form: Record, wire: int) -> None:
         own[wire, 0], own[wire, 1] = rotation(Z_AXIS, phi)
 
 
-@lean_kernel
+@kernel
 def _read_rotation(form: Record, a: int, b: int, axis: int, angle: float) -> None:
     """About an axis of one wire, or about ZZ if the wires differ."""
     clifford = form["clifford"]
@@ -161,19 +160,19 @@ def _read_rotation(form: Record, a: int, b: int, axis: int, angle: float) -> Non
             apply_cz(clifford, a, b)
 
 
-@lean_kernel
+@kernel
 def _is_clifford(angle: float) -> bool:
     return abs(angle - pi / 2 * math.floor(angle / (pi / 2) + 0.5)) < ROUNDING
 
 
-@lean_kernel
+@kernel
 def _append(form: Record, pauli: int, angle: float, source: float) -> None:
     count = form["count"]
     form["paulis"][count], form["angles"][count], form["inputs"][count] = pauli, angle, source
     form["count"] += 1
 
 
-@lean_kernel
+@kernel
 def _withdraw(form: Record, pauli: int) -> float:
     """Remove an earlier rotation that one about `pauli` can join, and return its angle."""
     paulis, angles, inputs = form["paulis"], form["angles"], form["inputs"]
@@ -189,7 +188,7 @@ def _withdraw(form: Record, pauli: int) -> float:
     return 0.0
 
 
-@lean_kernel
+@kernel
 def write_window(form: Record, sweep: Sweep, patch: Tape, step_count: int) -> None:
     """Write the window with the form's steps. It must have been read with its phase followed."""
     goal, made, steps, wires = form["clifford"], form["made"], form["steps"], sweep.window["wires"]
@@ -212,7 +211,7 @@ def write_window(form: Record, sweep: Sweep, patch: Tape, step_count: int) -> No
             row["wires"][k] = wires[row["wires"][k]]
 
 
-@lean_kernel
+@kernel
 def _write_rotations(form: Record, patch: Tape, done: int) -> int:
     """Write those that have come onto one wire. `done` has a bit for each that is written."""
     made = form["made"]
@@ -235,13 +234,13 @@ def _write_rotations(form: Record, patch: Tape, done: int) -> int:
     return done
 
 
-@lean_kernel
+@kernel
 def _write_to_z(patch: Tape, wire: int, axis: int, sign: int) -> None:
     if axis != Z_AXIS:
         write(patch, _TURN_CODES[_TO_Z[axis, 0]], wire, NO_WIRE, sign * _TO_Z[axis, 1] * pi / 2)
 
 
-@lean_kernel
+@kernel
 def _write_step(made: Record, patch: Tape, a: int, first: int, b: int, second: int) -> None:
     """The gate that negates the states in which both axes have the value -1."""
     if first == X_AXIS:
@@ -256,7 +255,7 @@ def _write_step(made: Record, patch: Tape, a: int, first: int, b: int, second: i
         apply_turns(made, b, _TO_Z[second, 0], sign * _TO_Z[second, 1])
 
 
-@lean_kernel
+@kernel
 def _write_ending(form: Record, patch: Tape, wire: int) -> None:
     """Bring to a wire what it should hold, and turn that the right way round."""
     made, wanted = form["made"], form["clifford"]["images"]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import NO_WIRE, Circuit
 from qcomp.ir.tape import (
@@ -19,10 +18,9 @@ from qcomp.ir.tape import (
     Records,
     Tape,
     blank,
-    lean_kernel,
-    spliced_kernel,
     with_tape,
 )
+from qcomp.jit import choose, kernel
 from qcomp.passes.optimisation.frame_search import (
     BEAM,
     Atlas,
@@ -88,11 +86,11 @@ def resynthesise_regions(plan: Plan, freedom: Freedom, circuit: Circuit, compile
     bench = _Bench(
         patch, blank(PAULI_FORM), blank(BEAM), new_nodes(), atlas(), blank(NETWORK), failures
     )
-    changed = jit.choose(_sweep_regions, compiled)(sweep, plan, freedom, bench)
+    changed = choose(_sweep_regions, compiled)(sweep, plan, freedom, bench)
     return with_tape(circuit, sweep.tape) if changed else circuit
 
 
-@lean_kernel
+@kernel
 def _sweep_regions(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
     changed, variant = False, 0
     while find_start(sweep, plan.shape.codes):
@@ -108,7 +106,7 @@ def _sweep_regions(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) ->
     return changed
 
 
-@spliced_kernel
+@kernel
 def _improve(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
     """Look for a cheaper window, and write it to the patch."""
     mark = _mark(sweep)
@@ -145,7 +143,7 @@ def _improve(sweep: Sweep, plan: Plan, freedom: Freedom, bench: _Bench) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _mark(sweep: Sweep) -> int:
     """A bit that stands for the window's wires. Rows that have it were tried on those wires."""
     total = 0
@@ -154,7 +152,7 @@ def _mark(sweep: Sweep) -> int:
     return 1 << total % _MARKS
 
 
-@lean_kernel
+@kernel
 def _survey(sweep: Sweep, freedom: Freedom, mark: int, overlaps: bool) -> tuple[int, int, int]:
     """Mark the members. Returns their price, a bit for each pair of three wires, and all marks."""
     price, pairs, marks, size = 0, 0, 0, sweep.window["size"]
@@ -169,7 +167,7 @@ def _survey(sweep: Sweep, freedom: Freedom, mark: int, overlaps: bool) -> tuple[
     return price, pairs, marks
 
 
-@lean_kernel
+@kernel
 def _arrange(beam: Record, pairs: int) -> bool:
     """Order three wires as a line. True if they make a triangle."""
     middle = 0 if pairs == 6 else 1 if pairs == 5 else 2
@@ -178,7 +176,7 @@ def _arrange(beam: Record, pairs: int) -> bool:
     return pairs == 7
 
 
-@lean_kernel
+@kernel
 def _digest(form: Record, digest: int) -> int:
     images = form["clifford"]["images"]
     for wire in range(3):

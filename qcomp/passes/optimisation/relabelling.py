@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
-from qcomp.ir.tape import lean_kernel
+from qcomp.jit import choose, kernel
 
 
 def absorb_swaps(circuit: Circuit, compiled: bool) -> Circuit:
@@ -17,12 +16,12 @@ def absorb_swaps(circuit: Circuit, compiled: bool) -> Circuit:
     if not swaps.any():
         return circuit
     wires, places = rows.wires.copy(), np.arange(circuit.width)
-    jit.choose(_relabel, compiled)(wires, swaps, places)
+    choose(_relabel, compiled)(wires, swaps, places)
     final_layout = tuple(places[list(circuit.final_layout)].tolist())
     return replace(circuit, rows=replace(rows, wires=wires)[~swaps], final_layout=final_layout)
 
 
-@lean_kernel
+@kernel
 def _relabel(wires: NDArray[np.int32], swaps: NDArray[np.bool_], places: NDArray[np.int64]) -> None:
     for index in range(len(wires)):
         if swaps[index]:

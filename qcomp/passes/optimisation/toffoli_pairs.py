@@ -9,7 +9,6 @@ from math import pi
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.ir.tape import (
@@ -19,13 +18,13 @@ from qcomp.ir.tape import (
     Records,
     Tape,
     copy_row,
-    lean_kernel,
     new_tape,
     records_of,
     with_tape,
     write,
     write_fixed,
 )
+from qcomp.jit import choose, kernel
 from qcomp.passes.optimisation.values import (
     AFTER,
     BEFORE,
@@ -60,11 +59,11 @@ def _split(circuit: Circuit, mirrored: bool, compiled: bool) -> Circuit:
     values, table = trace_values(rows, circuit.width, compiled), new_table(3 * len(rows))
     plans, tape = np.zeros(len(rows), _PLAN), new_tape(len(rows) + _MOST_ROWS * count)
     waiting = np.zeros_like(table)
-    jit.choose(_split_pairs, compiled)(rows, values, table, waiting, plans, tape, mirrored)
+    choose(_split_pairs, compiled)(rows, values, table, waiting, plans, tape, mirrored)
     return with_tape(circuit, tape) if tape.totals["size"] > len(rows) else circuit
 
 
-@lean_kernel
+@kernel
 def _split_pairs(
     rows: Records,
     values: Values,
@@ -94,7 +93,7 @@ def _split_pairs(
             _write_cycle(tape, rows[index], plans[index])
 
 
-@lean_kernel
+@kernel
 def _find_mirror(values: Values, table: Values, waiting: Values, plans: Records, at: int) -> None:
     own = values[at]
     slot = slot_of(table, _triple_key(own, BEFORE))
@@ -109,14 +108,14 @@ def _find_mirror(values: Values, table: Values, waiting: Values, plans: Records,
     _plan(plans[at], _CLOSES, 1 if crossed else 0, 1 if flipped & 1 else -1)
 
 
-@lean_kernel
+@kernel
 def _triple_key(own: Values, side: int) -> int:
     """The same for either order of the controls, and for complements."""
     target = own[2, side]
     return scrambled((own[0, BEFORE] ^ target) >> 1) ^ scrambled((own[1, BEFORE] ^ target) >> 1)
 
 
-@lean_kernel
+@kernel
 def _find_sharer(
     rows: Records, values: Values, table: Values, waiting: Values, plans: Records, at: int
 ) -> None:
@@ -137,7 +136,7 @@ def _find_sharer(
         waiting[slot_of(table, _parity_without(rows[at], values[at], apart))] = at + 1
 
 
-@lean_kernel
+@kernel
 def _parity_without(row: Record, own: Values, apart: int) -> int:
     """Of the two other operands, with a Toffoli's target read in the X basis."""
     parity = 0
@@ -147,12 +146,12 @@ def _parity_without(row: Record, own: Values, apart: int) -> int:
     return parity
 
 
-@lean_kernel
+@kernel
 def _plan(plan: Record, role: int, operand: int, sign: int) -> None:
     plan["role"], plan["operand"], plan["sign"] = role, operand, sign
 
 
-@lean_kernel
+@kernel
 def _write_relative(tape: Tape, row: Record, plan: Record) -> None:
     """The phases face the mirror image. The planned operand is the control that has the CZ."""
     wires, opens = row["wires"], plan["role"] == _OPENS
@@ -170,7 +169,7 @@ def _write_relative(tape: Tape, row: Record, plan: Record) -> None:
             write_fixed(tape, gates.Z, target)
 
 
-@lean_kernel
+@kernel
 def _write_cycle(tape: Tape, row: Record, plan: Record) -> None:
     """A doubly controlled rz of half a turn on the planned operand, and a controlled S."""
     wires, apart, eighth = row["wires"], plan["operand"], plan["sign"] * pi / 4
@@ -186,7 +185,7 @@ def _write_cycle(tape: Tape, row: Record, plan: Record) -> None:
         write_fixed(tape, gates.H, wires[2])
 
 
-@lean_kernel
+@kernel
 def _write_controlled_phase(tape: Tape, first: int, second: int, angle: float) -> None:
     write(tape, gates.P, first, NO_WIRE, angle / 2)
     write(tape, gates.P, second, NO_WIRE, angle / 2)

@@ -9,19 +9,17 @@ from math import pi
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.ir.tape import (
     Record,
     Tape,
     blank,
-    lean_kernel,
-    spliced_kernel,
     with_tape,
     write,
     write_fixed,
 )
+from qcomp.jit import choose, kernel
 from qcomp.passes.optimisation.windows import (
     Shape,
     Sweep,
@@ -56,11 +54,11 @@ def recover_toffolis(circuit: Circuit, compiled: bool) -> Circuit:
     if not ((codes == gates.T) | (codes == gates.TDG)).any():
         return circuit
     sweep, patch = new_sweep(circuit)
-    changed = jit.choose(_sweep_toffolis, compiled)(sweep, _SHAPE, patch, blank(_ACTION))
+    changed = choose(_sweep_toffolis, compiled)(sweep, _SHAPE, patch, blank(_ACTION))
     return with_tape(circuit, sweep.tape) if changed else circuit
 
 
-@lean_kernel
+@kernel
 def _sweep_toffolis(sweep: Sweep, shape: Shape, patch: Tape, action: Record) -> bool:
     changed = False
     while find_start(sweep, shape.codes):
@@ -77,7 +75,7 @@ def _sweep_toffolis(sweep: Sweep, shape: Shape, patch: Tape, action: Record) -> 
     return changed
 
 
-@lean_kernel
+@kernel
 def _toffoli_size(sweep: Sweep, action: Record) -> int:
     """The fewest members that make a CCZ and one-qubit phases, or 0."""
     images, phases, cnots = action["images"], action["phases"], 0
@@ -99,7 +97,7 @@ def _toffoli_size(sweep: Sweep, action: Record) -> int:
     return 0
 
 
-@lean_kernel
+@kernel
 def _is_toffoli(action: Record) -> bool:
     """Also leaves the polynomial's coefficients in `terms`, each by the bits that it multiplies."""
     terms, mismatch = action["terms"], 0.0
@@ -114,7 +112,7 @@ def _is_toffoli(action: Record) -> bool:
     return mismatch == 0
 
 
-@spliced_kernel
+@kernel
 def _write_toffoli(sweep: Sweep, patch: Tape, action: Record) -> None:
     """The target is a wire that has just had a Hadamard, which then cancels. With none, a CCZ."""
     wires, target, turn = sweep.window["wires"], -1, 0.0
@@ -137,7 +135,7 @@ def _write_toffoli(sweep: Sweep, patch: Tape, action: Record) -> None:
         write(patch, gates.P, wires[place], NO_WIRE, angle)
 
 
-@lean_kernel
+@kernel
 def _last_gate(sweep: Sweep, wire: int) -> tuple[float, float]:
     """Euler's theta and phi of the one-qubit gates on a wire just before the window."""
     spinor, index = (1 + 0j, 0j), sweep.window["members"][sweep.window["size"] - 1]

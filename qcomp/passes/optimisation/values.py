@@ -8,10 +8,10 @@ Equal polynomials give equal numbers, and two others agree about once in 2^62 ti
 import numpy as np
 from numpy.typing import NDArray
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS
-from qcomp.ir.tape import ARITY, AXES, X_AXIS, Z_AXIS, Records, lean_kernel
+from qcomp.ir.tape import ARITY, AXES, X_AXIS, Z_AXIS, Records
+from qcomp.jit import choose, kernel
 
 Values = NDArray[np.int64]
 
@@ -28,7 +28,7 @@ def trace_values(rows: Records, width: int, compiled: bool) -> Values:
     An X run is a stretch of gates on a wire that all commute with X.
     """
     values = np.zeros((len(rows), 3, 3), dtype=np.int64)
-    jit.choose(_trace, compiled)(rows, np.empty((width, 3), dtype=np.int64), values)
+    choose(_trace, compiled)(rows, np.empty((width, 3), dtype=np.int64), values)
     return values
 
 
@@ -37,7 +37,7 @@ def new_table(entries: int) -> Values:
     return np.zeros(2 << entries.bit_length(), dtype=np.int64)
 
 
-@lean_kernel
+@kernel
 def slot_of(table: Values, value: int) -> int:
     """The place of a value, which it shares with its complement."""
     slot = value >> 1 & len(table) - 1
@@ -47,7 +47,7 @@ def slot_of(table: Values, value: int) -> int:
     return slot
 
 
-@lean_kernel
+@kernel
 def scrambled(number: int) -> int:
     mixed = int(number)
     for _ in range(3):
@@ -55,7 +55,7 @@ def scrambled(number: int) -> int:
     return mixed ^ mixed >> 31
 
 
-@lean_kernel
+@kernel
 def _trace(rows: Records, held: Values, values: Values) -> None:
     for wire in range(len(held)):
         held[wire, AFTER], held[wire, X_RUN] = scrambled(2 * wire), scrambled(2 * wire + 1)
@@ -74,7 +74,7 @@ def _trace(rows: Records, held: Values, values: Values) -> None:
             held[wire, AFTER], own[k, X_RUN] = own[k, AFTER], held[wire, X_RUN]
 
 
-@lean_kernel
+@kernel
 def _permute(code: int, own: Values) -> bool:
     """Act on the values, if the gate takes basis states to basis states."""
     a, b, c = own[0, BEFORE], own[1, BEFORE], own[2, BEFORE]
@@ -94,7 +94,7 @@ def _permute(code: int, own: Values) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _times(a: int, b: int) -> int:
     product = 0
     for bit in range(_BITS - 1, -1, -1):

@@ -22,10 +22,10 @@ from qcomp.ir.tape import (
     Tape,
     blank,
     copy_row,
-    lean_kernel,
     new_tape,
     records_of,
 )
+from qcomp.jit import kernel
 from qcomp.passes.optimisation.cliffords import MOST_WIRES
 
 MOST_SPAN = 4096
@@ -85,7 +85,7 @@ def new_sweep(circuit: Circuit) -> tuple[Sweep, Tape]:
     return Sweep(tape, window, np.zeros(circuit.width, _WIRE)), new_tape(2 * MOST_SPAN)
 
 
-@lean_kernel
+@kernel
 def find_start(sweep: Sweep, codes: int) -> bool:
     """Pass on rows until a window can start. False at the end of the circuit."""
     while sweep.window["start"] < len(sweep.tape.rows):
@@ -96,13 +96,13 @@ def find_start(sweep: Sweep, codes: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def pass_on(sweep: Sweep) -> None:
     copy_row(sweep.tape, sweep.tape.rows[sweep.window["start"]])
     sweep.window["start"] += 1
 
 
-@lean_kernel
+@kernel
 def gather(sweep: Sweep, shape: Shape, refusals: int) -> None:
     """Fill the window. It takes in new wires as they come, after refusing so many."""
     rows, window, wires = sweep.tape.rows, sweep.window, sweep.wires
@@ -139,7 +139,7 @@ def gather(sweep: Sweep, shape: Shape, refusals: int) -> None:
     shorten(sweep, window["size"])
 
 
-@lean_kernel
+@kernel
 def _relation(row: Record, wires: Records, serial: int) -> tuple[int, bool]:
     """How many of its wires are in the window, and whether it commutes with all that waits."""
     # Measurements always wait, which keeps them in order, and so do the rows of a barrier.
@@ -155,7 +155,7 @@ def _relation(row: Record, wires: Records, serial: int) -> tuple[int, bool]:
     return inside, commutes
 
 
-@lean_kernel
+@kernel
 def _join(row: Record, index: int, window: Record, wires: Records) -> int:
     """Returns the number of wires added."""
     before: int = window["width"]
@@ -169,7 +169,7 @@ def _join(row: Record, index: int, window: Record, wires: Records) -> int:
     return int(window["width"] - before)
 
 
-@lean_kernel
+@kernel
 def _hold_back(row: Record, wires: Records) -> int:
     """Returns the number of the window's wires that this closes."""
     closed = 0
@@ -181,7 +181,7 @@ def _hold_back(row: Record, wires: Records) -> int:
     return closed
 
 
-@lean_kernel
+@kernel
 def shorten(sweep: Sweep, size: int) -> None:
     """Keep the first `size` members, less the one-qubit gates that end each wire."""
     rows, window, wires = sweep.tape.rows, sweep.window, sweep.wires
@@ -201,12 +201,12 @@ def shorten(sweep: Sweep, size: int) -> None:
             window["size"] += 1
 
 
-@lean_kernel
+@kernel
 def member(sweep: Sweep, number: int) -> Record:
     return sweep.tape.rows[sweep.window["members"][number]]
 
 
-@lean_kernel
+@kernel
 def leader_before(sweep: Sweep, index: int) -> int:
     """The nearest row below `index` that will come before the window, or -1."""
     start = sweep.window["start"]
@@ -216,18 +216,18 @@ def leader_before(sweep: Sweep, index: int) -> int:
     return int(min(index, sweep.tape.totals["size"]) - 1)
 
 
-@lean_kernel
+@kernel
 def place_of(sweep: Sweep, row: Record, operand: int) -> int:
     place: int = sweep.wires[row["wires"][operand]]["place"]
     return place
 
 
-@lean_kernel
+@kernel
 def clear(patch: Tape) -> None:
     patch.totals["size"], patch.totals["phase"], patch.totals["error"] = 0, 0.0, 0.0
 
 
-@lean_kernel
+@kernel
 def replace_window(sweep: Sweep, patch: Tape) -> bool:
     """Put the patch in the window's place, to be read next. False if the gap is too small."""
     rows, window, totals = sweep.tape.rows, sweep.window, sweep.tape.totals

@@ -4,7 +4,6 @@ from math import pi
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit
 from qcomp.ir.tape import (
@@ -16,13 +15,13 @@ from qcomp.ir.tape import (
     Records,
     Tape,
     copy_row,
-    lean_kernel,
     new_tape,
     records_of,
     with_tape,
     write,
     write_fixed,
 )
+from qcomp.jit import choose, kernel
 from qcomp.synthesis.one_qubit import ROUNDING, product, spinor_of
 
 _STATE = np.dtype([("a", "c16"), ("b", "c16"), ("is_known", "i8")])
@@ -32,11 +31,11 @@ def use_zero_start(circuit: Circuit, compiled: bool) -> Circuit:
     states = np.zeros(circuit.width, _STATE)
     states["a"] = states["is_known"] = 1
     tape = new_tape(3 * len(circuit.rows))
-    jit.choose(_simplify, compiled)(records_of(circuit.rows), states, tape)
+    choose(_simplify, compiled)(records_of(circuit.rows), states, tape)
     return with_tape(circuit, tape)
 
 
-@lean_kernel
+@kernel
 def _simplify(rows: Records, states: Records, tape: Tape) -> None:
     for index in range(len(rows)):
         row, first = rows[index], tape.totals["size"]
@@ -47,7 +46,7 @@ def _simplify(rows: Records, states: Records, tape: Tape) -> None:
             _follow(tape.rows[new], states)
 
 
-@lean_kernel
+@kernel
 def _follow(row: Record, states: Records) -> None:
     code, certain = row["code"], row["condition"] == ALWAYS
     for k in range(ARITY[code]):
@@ -60,7 +59,7 @@ def _follow(row: Record, states: Records) -> None:
             state["is_known"] = False
 
 
-@lean_kernel
+@kernel
 def _eigenvalue(state: Record, axis: int) -> int:
     """1 or -1, or 0 if the state is not known to have one."""
     a, b = state["a"], state["b"]
@@ -70,7 +69,7 @@ def _eigenvalue(state: Record, axis: int) -> int:
     return 1 if abs(minus) < ROUNDING else -1 if abs(plus) < ROUNDING else 0
 
 
-@lean_kernel
+@kernel
 def _write_reduced(tape: Tape, row: Record, states: Records) -> bool:
     """Write a cheaper gate that does the same to these states, if there is one."""
     code, wires = row["code"], row["wires"]
@@ -99,7 +98,7 @@ def _write_reduced(tape: Tape, row: Record, states: Records) -> bool:
     return True
 
 
-@lean_kernel
+@kernel
 def _write_flip(tape: Tape, states: Records, a: int, b: int, target: int, axis: int) -> None:
     """X or Z under one or two controls: it negates the state where every operand has -1."""
     first, last = _eigenvalue(states[a], Z_AXIS), _eigenvalue(states[target], axis)
@@ -128,7 +127,7 @@ def _write_flip(tape: Tape, states: Records, a: int, b: int, target: int, axis: 
         write(tape, gates.CCX if axis == X_AXIS else gates.CCZ, a, b, 0.0)["wires"][2] = target
 
 
-@lean_kernel
+@kernel
 def _write_and(tape: Tape, a: int, b: int, target: int, is_set: bool) -> None:
     """On a target of known value, the phases of a relative-phase Toffoli are all local."""
     write(tape, gates.RCCX, a, b, 0.0)["wires"][2] = target

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from qcomp import jit
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, Rows
-from qcomp.ir.tape import lean_kernel
+from qcomp.jit import choose, kernel
 from qcomp.passes.recovery.timeline import Flags, Indices, Timeline
 
 _UNSEEN, _DONE = -1, -2
@@ -64,11 +63,11 @@ def _ranks(
     starts = np.searchsorted(later[order], np.arange(len(nodes) + 1))
     ranks, stack = np.empty((2, len(nodes)), dtype=np.intp)
     cursors, is_tangled = np.full(len(nodes), _UNSEEN), np.zeros(len(nodes), dtype=np.bool_)
-    jit.choose(_rank, compiled)(starts, earlier[order], is_group, cursors, stack, ranks, is_tangled)
+    choose(_rank, compiled)(starts, earlier[order], is_group, cursors, stack, ranks, is_tangled)
     return ranks, is_tangled
 
 
-@lean_kernel
+@kernel
 def _rank(
     starts: Indices,
     predecessors: Indices,

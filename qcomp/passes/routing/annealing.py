@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from qcomp.ir.tape import lean_kernel
-from qcomp.jit import native
-from qcomp.passes.routing.arrays import NONE, Ints, Longs, inlined_kernel, unset
+from qcomp.jit import inlined_kernel, kernel, native
+from qcomp.passes.routing.arrays import NONE, Ints, Longs, unset
 from qcomp.passes.routing.chance import RANGE, scramble
 from qcomp.passes.routing.device import UNIT, Graph
 
@@ -30,7 +29,7 @@ def anneal(
     return places
 
 
-@lean_kernel
+@kernel
 def _anneal(
     ties: Graph,
     distances: Ints,

@@ -1,12 +1,10 @@
-"""What the routing kernels share: array types, numba options and linked lists along wires."""
+"""What the routing kernels share: array types and linked lists along wires."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
-
-from qcomp.jit import kernel_with
 
 Flags: TypeAlias = NDArray[np.bool_]
 Shorts: TypeAlias = NDArray[np.int16]
@@ -15,10 +13,6 @@ Longs: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 
 NONE = -1
-
-inlined_kernel = kernel_with(_nrt=False, forceinline=True)
-"""For small kernels in hot loops, where passing a tuple of arrays would cost more than the work."""
-
 
 whole = cast(Callable[[Any], int], np.int64)
 """In a kernel `int` keeps a narrow type, and each new type of argument is compiled anew."""

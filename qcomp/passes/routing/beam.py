@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.ir.tape import Record, Records, blank, lean_kernel
-from qcomp.passes.routing.arrays import NONE, Ints, Longs, Shorts, inlined_kernel
+from qcomp.ir.tape import Record, Records, blank
+from qcomp.jit import inlined_kernel, kernel
+from qcomp.passes.routing.arrays import NONE, Ints, Longs, Shorts
 from qcomp.passes.routing.cells import CLOCK, PLACE, ROWS, TOKEN
 
 SWAP, RETURN, MERGE, PUT, STAY = range(-5, 0)
@@ -110,7 +111,7 @@ def offer(beam: Beam, parent: int, prospect: int, layout_hash: int) -> int:
     return slot
 
 
-@lean_kernel
+@kernel
 def _rank(ranking: Longs, tally: Record, prospect: int, layout_hash: int) -> int:
     width, rank = ranking.shape[1], 0
     while rank < tally["offers"] and ranking[1, rank] != layout_hash:

@@ -4,7 +4,8 @@ A token is whatever sits on a place: a wire of the circuit, or a spare qubit.
 """
 
 from qcomp.ir.tape import Record
-from qcomp.passes.routing.arrays import NONE, Longs, Shorts, inlined_kernel, whole
+from qcomp.jit import inlined_kernel
+from qcomp.passes.routing.arrays import NONE, Longs, Shorts, whole
 from qcomp.passes.routing.device import Graph
 from qcomp.passes.routing.geometry import Places
 

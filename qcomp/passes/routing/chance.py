@@ -1,6 +1,6 @@
 """Pseudo-random numbers for kernels, which depend on nothing but their argument."""
 
-from qcomp.passes.routing.arrays import inlined_kernel
+from qcomp.jit import inlined_kernel
 
 RANGE = 2**31
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS
-from qcomp.ir.tape import NO_AXIS, Z_AXIS, Record, Records, lean_kernel
-from qcomp.jit import native
+from qcomp.ir.tape import NO_AXIS, Z_AXIS, Record, Records
+from qcomp.jit import kernel, native
 from qcomp.passes.routing.arrays import NONE, Flags, Floats, Ints, unset, whole
 from qcomp.passes.routing.grouping import Grouping
 from qcomp.synthesis.one_qubit import ROUNDING, spinor_of
@@ -29,7 +29,7 @@ def find_runs(
     return runs, neutral
 
 
-@lean_kernel
+@kernel
 def _follow_axes(
     rows: Records,
     grouping: Grouping,
@@ -54,7 +54,7 @@ def _follow_axes(
                     directions[wire, k] = _DIRECTIONS[axis, k]
 
 
-@lean_kernel
+@kernel
 def _lies_along(direction: Floats, axis: int) -> bool:
     along = across = 0.0
     for k in range(3):
@@ -63,7 +63,7 @@ def _lies_along(direction: Floats, axis: int) -> bool:
     return axis != NO_AXIS and along > 0.5 and across < ROUNDING
 
 
-@lean_kernel
+@kernel
 def _turn(direction: Floats, row: Record) -> bool:
     """Carry a direction through a row, and say whether it stays as it was."""
     is_gate = row["condition"] == ALWAYS and row["code"] < gates.CX

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.ir.tape import lean_kernel
-from qcomp.jit import native
+from qcomp.jit import kernel, native
 from qcomp.passes.routing.arrays import Flags, Ints, ints, unset
 from qcomp.targets.target import Target
 
@@ -126,7 +125,7 @@ def _by_qubit(errors: Mapping[int, float], size: int) -> list[float]:
     return [errors.get(qubit, typical) for qubit in range(size)]
 
 
-@lean_kernel
+@kernel
 def _measure_distances(
     graph: Graph, starts: Ints, distances: Ints, queue: Ints, queued: Flags
 ) -> None:

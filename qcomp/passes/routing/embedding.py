@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.ir.tape import lean_kernel
-from qcomp.jit import native
-from qcomp.passes.routing.arrays import NONE, Floats, Ints, Longs, inlined_kernel, ints, unset
+from qcomp.jit import inlined_kernel, kernel, native
+from qcomp.passes.routing.arrays import NONE, Floats, Ints, Longs, ints, unset
 from qcomp.passes.routing.chance import scramble
 from qcomp.passes.routing.device import UNIT, Device, Graph
 
@@ -101,7 +100,7 @@ def _placing_order(graph: Graph) -> Ints:
     return ints(list(order))
 
 
-@lean_kernel
+@kernel
 def _backtrack(search: _Search, budget: int, seed: int) -> None:
     size = len(search.places)
     vertex, deepest, best_cost = 0, 0, _ENDLESS

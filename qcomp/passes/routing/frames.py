@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.ir.tape import lean_kernel
-from qcomp.jit import native
+from qcomp.jit import inlined_kernel, kernel, native
 from qcomp.passes.routing.arrangements import ENDINGS, SHAPES
-from qcomp.passes.routing.arrays import NONE, Ints, Longs, inlined_kernel, ints, unset
+from qcomp.passes.routing.arrays import NONE, Ints, Longs, ints, unset
 
 MOST_ROTATIONS = 6
 """The search keeps a bit for each subset of the rotations, in one machine word."""
@@ -142,7 +141,7 @@ def _sets_with(needed: int, without: int) -> int:
     return sum(1 << done for done in range(64) if done & needed == needed and not done & without)
 
 
-@lean_kernel
+@kernel
 def _search(steps: Steps, errand: Errand, reached: Longs, walks: Ints) -> None:
     """`reached[n, frame]` has a bit for each set of rotations that n gates can meet on the way."""
     everything = (1 << len(errand.paulis)) - 1

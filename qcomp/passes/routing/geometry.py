@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from qcomp.jit import inlined_kernel
 from qcomp.passes.routing.arrangements import ADJACENT, TRIANGLE
-from qcomp.passes.routing.arrays import NONE, Ints, inlined_kernel, whole
+from qcomp.passes.routing.arrays import NONE, Ints, whole
 from qcomp.passes.routing.device import FAR, UNIT, Graph
 
 Places = tuple[int, int, int]

@@ -7,8 +7,7 @@ import numpy as np
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Rows
-from qcomp.ir.tape import lean_kernel
-from qcomp.jit import native
+from qcomp.jit import kernel, native
 from qcomp.passes.routing.arrays import NONE, Flags, Ints, ints, link_wires, unset, whole
 
 _BARRED = 2**20
@@ -76,7 +75,7 @@ def _rotation_counts(rows: Rows) -> Ints:
     return ints(counts)
 
 
-@lean_kernel
+@kernel
 def _gather(chains: _Chains, pairing: bool) -> None:
     wires, anchors = chains.wires, chains.anchors
     for arity in range(3, 1, -1):
@@ -96,7 +95,7 @@ def _gather(chains: _Chains, pairing: bool) -> None:
                         break
 
 
-@lean_kernel
+@kernel
 def _take(chains: _Chains, side: int, anchor: int, most_rotations: int) -> bool:
     """Add the next two-qubit row on two of the block's wires, with the rows on the way to it."""
     for one in range(3):
@@ -112,7 +111,7 @@ def _take(chains: _Chains, side: int, anchor: int, most_rotations: int) -> bool:
     return False
 
 
-@lean_kernel
+@kernel
 def _next_pair(chains: _Chains, side: int, link: int, most_rotations: int) -> int:
     """The next link of a two-qubit row, or NONE if a row that cannot be taken comes first."""
     while link != NONE:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qcomp.ir.tape import NO_AXIS, Record, blank
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, inlined_kernel, unset, whole
+from qcomp.jit import inlined_kernel
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, Shorts, unset, whole
 from qcomp.passes.routing.beam import Beam, live
 from qcomp.passes.routing.cells import PLACE, TOKEN
 from qcomp.passes.routing.geometry import Places

@@ -1,8 +1,9 @@
 """One pass of the beam search: choose a block, bring its operands together, run it, and repeat."""
 
-from qcomp.ir.tape import Record, Records, lean_kernel
+from qcomp.ir.tape import Record, Records
+from qcomp.jit import inlined_kernel, kernel
 from qcomp.passes.routing.arrangements import AFTER_EXCHANGE, TRIANGLE
-from qcomp.passes.routing.arrays import NONE, Ints, Shorts, inlined_kernel, whole
+from qcomp.passes.routing.arrays import NONE, Ints, Shorts, whole
 from qcomp.passes.routing.beam import (
     PUT,
     RETURN,
@@ -47,7 +48,7 @@ _VOTERS = 2
 """So many of the best states choose the next block."""
 
 
-@lean_kernel
+@kernel
 def advance(
     course: Course,
     terrain: Terrain,

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from qcomp.ir.tape import Record
+from qcomp.jit import inlined_kernel
 from qcomp.passes.routing.arrangements import BRIDGED, NEVER
-from qcomp.passes.routing.arrays import NONE, Shorts, inlined_kernel, whole
+from qcomp.passes.routing.arrays import NONE, Shorts, whole
 from qcomp.passes.routing.beam import MERGE, PUT, RETURN, SCALE, SWAP, Beam, live, offer
 from qcomp.passes.routing.blocks import SWAP_PRICE
 from qcomp.passes.routing.cells import (

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcomp.ir import gates
-from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, Records, lean_kernel
+from qcomp.ir.tape import X_AXIS, Y_AXIS, Z_AXIS, Record, Records
+from qcomp.jit import kernel
 from qcomp.passes.routing.arrangements import ADJACENT
 from qcomp.passes.routing.arrays import Ints, Shorts
 from qcomp.synthesis.one_qubit import ROUNDING, phase_factor, spinor_of
@@ -28,7 +29,7 @@ def _fourier_series(kind: gates.GateKind) -> gates.Matrix:
 _SERIES = np.array([_fourier_series(gates.GATES_BY_CODE[c]) for c in range(gates.CX, gates.CCX)])
 
 
-@lean_kernel
+@kernel
 def price_pairs(
     rows: Records,
     members: Ints,
@@ -61,7 +62,7 @@ def price_pairs(
             axes[block, operand] = _commuting_axis(product, 1 << operand)
 
 
-@lean_kernel
+@kernel
 def _apply_single(product: gates.Matrix, row: Record, bit: int) -> None:
     (a, b), _ = spinor_of(row)
     for low in (0, 3 - bit):
@@ -71,7 +72,7 @@ def _apply_single(product: gates.Matrix, row: Record, bit: int) -> None:
             product[low + bit, column] = b * upper + a.conjugate() * lower
 
 
-@lean_kernel
+@kernel
 def _apply_double(product: gates.Matrix, gate: gates.Matrix, row: Record, bit: int) -> complex:
     """Returns the gate's determinant."""
     series, z = _SERIES[row["code"] - gates.CX], phase_factor(row["parameters"][0] / 2)
@@ -90,7 +91,7 @@ def _apply_double(product: gates.Matrix, gate: gates.Matrix, row: Record, bit: i
     return value
 
 
-@lean_kernel
+@kernel
 def _invariants(
     matrix: gates.Matrix, gamma: gates.Matrix, determinant: complex
 ) -> tuple[complex, complex]:
@@ -110,7 +111,7 @@ def _invariants(
     return trace * scale, square_trace * scale * scale
 
 
-@lean_kernel
+@kernel
 def _gate_count(trace: complex, square_trace: complex, family: int) -> int:
     if abs(trace.imag) > _CLOSE:
         return 3
@@ -122,7 +123,7 @@ def _gate_count(trace: complex, square_trace: complex, family: int) -> int:
     return 1 if abs(trace.real) + abs(square_trace.real - single) < _CLOSE else 2
 
 
-@lean_kernel
+@kernel
 def _commuting_axis(matrix: gates.Matrix, bit: int) -> int:
     for axis in (Z_AXIS, X_AXIS, Y_AXIS):
         flip, signed = (bit if axis & X_AXIS else 0), (bit if axis & Z_AXIS else 0)

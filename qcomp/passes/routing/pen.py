@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Row
-from qcomp.ir.tape import Z_AXIS, Record, Records, lean_kernel
+from qcomp.ir.tape import Z_AXIS, Record, Records
+from qcomp.jit import inlined_kernel, kernel
 from qcomp.passes.routing.arrangements import ENDINGS
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, inlined_kernel, whole
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, whole
 from qcomp.passes.routing.beam import SWAP
 from qcomp.passes.routing.grouping import Grouping
 from qcomp.passes.routing.returns import UNPAIRED
@@ -72,7 +73,7 @@ class Pen(NamedTuple):
     """The neutral rows that have been written, and are never undone."""
 
 
-@lean_kernel
+@kernel
 def write_lines(script: Script, pen: Pen) -> None:
     flushed = 0
     for index in range(len(script.moves) + 1):
@@ -90,7 +91,7 @@ def write_lines(script: Script, pen: Pen) -> None:
             _write_block(script, pen, script.moves[index], index)
 
 
-@lean_kernel
+@kernel
 def _write_block(script: Script, pen: Pen, move: Record, index: int) -> None:
     grouping, places = script.grouping, move["places"]
     anchor = whole(grouping.anchors[move["what"]])
@@ -113,7 +114,7 @@ def _write_block(script: Script, pen: Pen, move: Record, index: int) -> None:
             pen.zero[place] = True
 
 
-@lean_kernel
+@kernel
 def _write_swap(script: Script, pen: Pen, index: int) -> None:
     places = script.moves[index]["places"]
     here, there = places[0], places[1]
@@ -132,7 +133,7 @@ def _write_swap(script: Script, pen: Pen, index: int) -> None:
         _face(script, pen, b if slot else a, 2 * index + slot, False)
 
 
-@lean_kernel
+@kernel
 def _face(script: Script, pen: Pen, wire: int, side: int, going: bool) -> None:
     """Turn a wire so that a swap's CNOT commutes with its blocks, or turn it back."""
     link, cursor = script.references[side], whole(pen.cursors[wire])
@@ -147,7 +148,7 @@ def _face(script: Script, pen: Pen, wire: int, side: int, going: bool) -> None:
         _walk(script, pen, at_block, cursor)
 
 
-@lean_kernel
+@kernel
 def _go(script: Script, pen: Pen, wire: int, row: int) -> None:
     """Take a wire forwards or backwards through its loose rows, to just before `row`."""
     start = whole(pen.cursors[wire])
@@ -168,7 +169,7 @@ def _seek(script: Script, cursor: int, row: int) -> int:
     return cursor
 
 
-@lean_kernel
+@kernel
 def _walk(script: Script, pen: Pen, start: int, end: int) -> None:
     for step in range(abs(end - start)):
         row = whole(script.loose[start + step if start < end else start - step - 1])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qcomp.ir.tape import Records, lean_kernel
-from qcomp.jit import native
+from qcomp.ir.tape import Records
+from qcomp.jit import kernel, native
 from qcomp.passes.routing.arrangements import (
     AFTER_EXCHANGE,
     ENDINGS,
@@ -43,7 +43,7 @@ def with_starts(moves: Records, wires: Ints, width: int, size: int) -> tuple[Rec
     return moves.compress(moves["what"] != STAY), starts
 
 
-@lean_kernel
+@kernel
 def _merge(moves: Records, latest: Ints) -> None:
     for index in range(len(moves)):
         places = moves[index]["places"]
@@ -57,7 +57,7 @@ def _merge(moves: Records, latest: Ints) -> None:
                 latest[places[slot]] = index
 
 
-@lean_kernel
+@kernel
 def _find_starts(moves: Records, wires: Ints, origins: Ints, starts: Ints) -> None:
     """`origins` has where the qubit now on each place began, or NONE once a wire has claimed it."""
     for move in moves:

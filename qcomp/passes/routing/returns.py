@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcomp.ir.tape import NO_AXIS, Records, lean_kernel
-from qcomp.jit import native
+from qcomp.ir.tape import NO_AXIS, Records
+from qcomp.jit import inlined_kernel, kernel, native
 from qcomp.passes.routing.arrangements import ENDINGS
-from qcomp.passes.routing.arrays import NONE, Flags, Ints, inlined_kernel, whole
+from qcomp.passes.routing.arrays import NONE, Flags, Ints, whole
 from qcomp.passes.routing.beam import SWAP
 from qcomp.passes.routing.blocks import Blocks
 
@@ -49,7 +49,7 @@ def pair_swaps(
     return references
 
 
-@lean_kernel
+@kernel
 def _pair(
     replay: _Replay, moves: Records, wires: Ints, epochs: Ints, occupants: Ints, last_moves: Ints
 ) -> None:
