@@ -1,5 +1,6 @@
 """The `qcomp` command. Each command imports what it needs when it runs, so that all start fast."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -9,6 +10,9 @@ import typer
 import qcomp
 from qcomp.cli import check, compile, devices, draw, estimate, factor, jobs, run, search, verify
 from qcomp.cli.terminal import Command, prepare_streams
+
+_OBJECTS_A_COLLECTION = 100_000
+"""At Python's usual rate, the collector searches all that has been imported again and again."""
 
 app = typer.Typer(
     help="Compile and run quantum programs: write the function, not the circuit.",
@@ -42,6 +46,7 @@ def _options(
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     prepare_streams()
     try:
         try:
@@ -51,3 +56,5 @@ def main() -> None:
     except BrokenPipeError:
         # The reader has what it wanted. Without this, Python fails again flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        gc.freeze()  # or it searches everything once more on the way out

@@ -7,9 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
-
 if TYPE_CHECKING:
     import networkx
 
@@ -18,8 +15,6 @@ Pair: TypeAlias = tuple[int, int]
 DEFAULT_BASIS = ("cz", "rz", "sx", "x")
 DEAD_ERROR = 0.5
 """A pair with this error rate or more is not used. Providers publish it for pairs that are off."""
-
-UNREACHABLE = 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,18 +81,16 @@ class Target:
         return graph
 
     @cached_property
-    def distances(self) -> NDArray[np.int32]:
-        """The number of edges between each two qubits, or UNREACHABLE."""
-        import networkx
-
-        distances = np.full((self.size, self.size), UNREACHABLE, dtype=np.int32)
-        for start, lengths in networkx.all_pairs_shortest_path_length(self.graph):
-            distances[start, list(lengths)] = list(lengths.values())
-        return distances
-
-    @cached_property
     def usable_size(self) -> int:
         """The qubits in the largest connected part: all that one entangled state can use."""
         if self.all_pairs:
             return self.size
-        return int((self.distances < UNREACHABLE).sum(axis=1).max())
+        # Not by networkx, which takes longer to import than a small circuit does to compile.
+        parts = [{qubit} for qubit in range(self.size)]
+        for pair in self.couplings:
+            smaller, larger = sorted((parts[qubit] for qubit in pair), key=len)
+            if smaller is not larger:
+                larger |= smaller
+                for qubit in smaller:
+                    parts[qubit] = larger
+        return max(map(len, parts))

@@ -9,8 +9,7 @@ from qcomp.ir import gates
 from qcomp.ir.circuit import ALWAYS, NO_WIRE, Circuit, Rows
 from qcomp.settings import Settings
 from qcomp.synthesis.builder import Builder, Workshop
-from qcomp.synthesis.catalogue import CATALOGUE
-from qcomp.synthesis.phases.matrices import by_block_zxz
+from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.tasks import ApplyMatrix
 
 GENERAL_CNOTS = 19
@@ -22,11 +21,20 @@ def replace_deep_triples(circuit: Circuit, prices: NDArray[np.int64], limit: int
     for start, end, wires in _runs(rows, prices, limit):
         run = rows[start:end]
         inside = np.isin(run.wires[:, 0], wires)
-        builder = Builder(Workshop(Settings(), CATALOGUE), 3, 0)
-        by_block_zxz(builder, ApplyMatrix((0, 1, 2), _matrix(run[inside], wires).tobytes()))
-        parts += [rows[done:start], run[~inside], builder.fragment.rows.renamed(wires)]
-        done, phase = end, phase + builder.fragment.total_phase
+        general = _general_circuit(_matrix(run[inside], wires))
+        parts += [rows[done:start], run[~inside], general.rows.renamed(wires)]
+        done, phase = end, phase + general.total_phase
     return circuit.with_rows(Rows.joined([*parts, rows[done:]]), phase) if parts else circuit
+
+
+def _general_circuit(matrix: gates.Matrix) -> Fragment:
+    # Imported here so that most flat circuits never load the constructions.
+    from qcomp.synthesis.catalogue import CATALOGUE
+    from qcomp.synthesis.phases.matrices import by_block_zxz
+
+    builder = Builder(Workshop(Settings(), CATALOGUE), 3, 0)
+    by_block_zxz(builder, ApplyMatrix((0, 1, 2), matrix.tobytes()))
+    return builder.fragment
 
 
 def _runs(

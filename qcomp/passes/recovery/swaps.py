@@ -20,7 +20,9 @@ def with_swaps(circuit: Circuit) -> Circuit:
     is_reversed_next &= controls != controls[second]
     firsts = np.flatnonzero(is_reversed_next & is_reversed_next[second])
     # Of overlapping triples, only the earliest can be taken.
-    firsts = np.setdiff1d(firsts, [second[firsts], second[second[firsts]]])
+    is_later = np.zeros(end + 1, dtype=np.bool_)
+    is_later[second[firsts]] = is_later[second[second[firsts]]] = True
+    firsts = firsts[~is_later[firsts]]
     if not len(firsts):
         return circuit
     codes, is_kept = rows.codes.copy(), np.ones(end, dtype=np.bool_)
