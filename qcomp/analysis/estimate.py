@@ -33,7 +33,7 @@ class Estimate:
     qubits: int
     """The top-level registers, and the most scratch in use at once."""
     toffoli: int
-    """Three-qubit gates, those with relative phases included."""
+    """ANDs of two bits, whether as three-qubit gates or written out in smaller ones."""
     t: int
     """With the Toffolis' and, in Clifford+T, those expected to stand for the rotations."""
     cnot: int

@@ -12,6 +12,7 @@ from qcomp.ir import gates
 from qcomp.ir.angles import Angle, Parameter
 from qcomp.ir.circuit import ALWAYS, NO_WIRE
 from qcomp.settings import Settings
+from qcomp.synthesis.effort import Effort, Overdue
 from qcomp.synthesis.fragment import Fragment, Use, row
 from qcomp.synthesis.task import ShortOfScratch, Task, Unsuitable, Wires
 
@@ -28,7 +29,8 @@ _MODEST_SCRATCH, _LAVISH_SCRATCH_PRICE = 64, 2
 """Even where nothing limits them, hundreds of wires are not worth a few gates."""
 
 _T_GATES_A_ROTATION = 70
-_SAMPLES = 4
+_SAMPLES, _HASTY_SAMPLES = 4, 2
+_STEPS_A_ROW = 2
 
 _LAST_RESORTS: set[Callable[..., None]] = set()
 
@@ -58,15 +60,22 @@ class Workshop:
     routing_overhead: float = 1.0
     """The two-qubit gates expected on the device for a CNOT placed with no regard to its graph."""
     input_angles: list[Angle] = field(default_factory=list)
+    effort: Effort = field(default_factory=Effort)
     _built: dict[tuple[Task, int, int], Built | Unsuitable] = field(default_factory=dict)
 
     def cheapest(self, task: Task, width: int, dirty: int, clean: int) -> Built:
         """Try each construction listed for a canonical task, and keep the one that costs least."""
         key = task, dirty, clean if clean < PLENTY // 2 else PLENTY
         if key not in self._built:
+            if self.effort.is_too_deep:
+                raise Unsuitable(task)
             # A task that comes to ask for itself is refused, which ends the recursion.
             self._built[key] = Unsuitable()
-            self._built[key] = self._try_each(task, width, dirty, clean)
+            try:
+                self._built[key] = self._try_each(task, width, dirty, clean)
+            except Overdue:
+                del self._built[key]
+                raise
         built = self._built[key]
         if isinstance(built, Unsuitable):
             raise built.with_traceback(None)
@@ -85,11 +94,18 @@ class Workshop:
         return self.price(built.fragment) + rent / (100 if self.settings.clifford_t else 1)
 
     def _try_each(self, task: Task, width: int, dirty: int, clean: int) -> Built | Unsuitable:
-        best, shortfalls = None, []
+        self.effort.begin_task()
+        best: Built | None = None
+        shortfalls, steps = [], task.steps_to_read(width)
         for construction in sorted(self.catalogue[type(task)], key=_LAST_RESORTS.__contains__):
             builder = Builder(self, width + dirty, clean, best)
             try:
-                construction(builder, task)
+                with self.effort.attempt(best.fragment.routed_cnots if best else None):
+                    builder.spend(steps)
+                    construction(builder, task)
+                    builder.spend(_STEPS_A_ROW * len(builder.fragment.items))
+            except Overdue:
+                self.effort.spend(0)
             except ShortOfScratch as shortage:
                 shortfalls.append(shortage.missing)
             except Unsuitable:
@@ -97,7 +113,7 @@ class Workshop:
             else:
                 built = Built(builder.fragment, dirty, builder.peak_scratch)
                 best = built if best is None or self.cost(built) < self.cost(best) else best
-            if builder.is_best:
+            if builder.is_best or (best and self.effort.is_hasty):
                 break
         if best is not None:
             return best
@@ -112,6 +128,8 @@ class Builder:
     ) -> None:
         self.workshop = workshop
         self.settings = workshop.settings
+        self.spend = workshop.effort.spend
+        """Declares work that the gates and tasks written do not show, best before it is done."""
         self.fragment = self._new_fragment()
         self.clean = clean
         """How many more clean wires `scratch` can give."""
@@ -158,6 +176,10 @@ class Builder:
     def toffoli(self, first: int, second: int, target: int, relative: bool = False) -> None:
         self.add(gates.RCCX if relative else gates.CCX, first, second, target)
 
+    def count_toffolis(self, count: int) -> None:
+        """Declares ANDs of two bits that are being written out in one- and two-qubit gates."""
+        self.fragment.written_out_toffolis += count
+
     def p(self, angle: Parameter, wire: int) -> None:
         if isinstance(angle, Angle) and angle.inputs:
             self.workshop.input_angles.append(angle)
@@ -190,6 +212,7 @@ class Builder:
         `zeros` are wires known to be 0, which serve as scratch once the clean ones run out.
         """
         canonical, wires = task.canonical()
+        self.spend(task.steps_to_read(len(wires)))
         if zeros:
             own = set(wires)
             zeros = [wire for wire in zeros if wire not in own]
@@ -234,6 +257,7 @@ class Builder:
         self.fragment.routing_overhead = outer.routing_overhead
         try:
             yield self.fragment
+            self.spend(_STEPS_A_ROW * len(self.fragment.items))
         finally:
             self.fragment = outer
 
@@ -270,11 +294,12 @@ class Builder:
 
     def alike(self, elements: Sequence[Element]) -> Iterator[Element]:
         """Loop over steps of like cost. An estimate builds a few and scales them."""
-        if not self.workshop.estimating or len(elements) <= 4 * _SAMPLES:
+        samples = _HASTY_SAMPLES if self.workshop.effort.is_hasty else _SAMPLES
+        if not self.workshop.estimating or len(elements) <= samples**2:
             yield from elements
             return
-        for part in range(_SAMPLES):
-            start, end = (len(elements) * i // _SAMPLES for i in (part, part + 1))
+        for part in range(samples):
+            start, end = (len(elements) * i // samples for i in (part, part + 1))
             with self.block(count=end - start) as fragment:
                 fragment.sampled = True
                 yield elements[(start + end) // 2]

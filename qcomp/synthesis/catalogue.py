@@ -6,6 +6,7 @@ They are tried in order, and one may bow out on seeing what an earlier one costs
 from qcomp.synthesis import tasks
 from qcomp.synthesis.arithmetic import (
     borrowing,
+    chains,
     comparison,
     division,
     fourier_sums,
@@ -62,6 +63,7 @@ CATALOGUE: Catalogue = {
         oracles.by_cubes,
         oracles.by_table,
         oracles.bit_by_bit,
+        chains.step_by_step,
         words.as_a_sum,
         words.by_rewriting,
         words.by_division,
@@ -69,6 +71,7 @@ CATALOGUE: Catalogue = {
         words.by_stages,
         comparison.by_carry,
         comparison.by_sign,
+        chains.in_place,
     ],
     tasks.MarkWhere: [
         power_oracles.in_scratch,
@@ -79,8 +82,10 @@ CATALOGUE: Catalogue = {
         parts.by_halves,
         oracles.by_cubes,
         oracles.by_diagonal,
+        chains.step_by_step,
         words.mark_by_stages,
         comparison.mark_by_kickback,
+        chains.in_place,
     ],
     tasks.XorTable: [tables.by_walking, tables.by_rotations, tables.by_network],
     tasks.AddValue: [
@@ -119,7 +124,7 @@ CATALOGUE: Catalogue = {
         modular.as_a_permutation,
     ],
     division.Divide: [division.without_restoring],
-    tasks.MultiplyByPower: [powers.bit_by_bit],
+    tasks.MultiplyByPower: [powers.by_coprime_parts, powers.bit_by_bit],
     permutations.Permute: [permutations.as_flips],
     multiplication.MultiplyByBits: [
         multiplication.modulo_a_power_of_two,
@@ -161,6 +166,7 @@ CATALOGUE: Catalogue = {
         expressions.as_mark,
         expressions.through_scratch,
         expressions.as_table,
+        expressions.by_weighted_bits,
     ],
     tasks.PrepareState: [states.as_defined, states.by_disentangling, states.by_merging],
     tasks.ApplyMatrix: [

@@ -73,6 +73,8 @@ class Fragment:
     """The two-qubit gates expected on the device for each CNOT of its own rows."""
     sampled: bool = False
     """Whether some items stand for others of like cost, so that it can be counted only."""
+    written_out_toffolis: int = 0
+    """The ANDs that its own one- and two-qubit rows spell out."""
     hints: list[tuple[tuple[int, int], ...]] = field(default_factory=list)
 
     @cached_property
@@ -102,7 +104,7 @@ class Fragment:
         kinds.update(
             [(r[0], r[4], r[5], r[6]) for r in cast(list[Row], self.items) if type(r) is tuple]
         )
-        total = [0] * len(Tally._fields)
+        total = list(Tally(toffolis=self.written_out_toffolis))
         for kind, times in kinds.items():
             for i, amount in enumerate(_row_tally(*kind)):
                 total[i] += times * amount

@@ -7,10 +7,12 @@ from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, Self, TypeAlias, cast
 
-from qcomp.ir.expressions import with_qubits
+from qcomp.ir.expressions import Expr, postorder, with_qubits
 
 Wire: TypeAlias = int
 Wires: TypeAlias = tuple[int, ...]
+
+_STEPS_A_TASK, _STEPS_AN_OPERATOR = 20, 8
 
 Renaming: TypeAlias = Callable[[int], int]
 
@@ -43,6 +45,11 @@ class Task:
         """This task on wires 0, 1, 2 ... in order of appearance, and the wires they stand for."""
         numbers: dict[int, int] = {}
         return self.renamed(lambda wire: numbers.setdefault(wire, len(numbers))), tuple(numbers)
+
+    def steps_to_read(self, width: int) -> int:
+        """The work of one pass over the task, which has `width` wires."""
+        size = sum(len(postorder(part)) for part in vars(self).values() if isinstance(part, Expr))
+        return _STEPS_A_TASK + width // 2 + _STEPS_AN_OPERATOR * size
 
 
 @cache

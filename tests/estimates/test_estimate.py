@@ -78,7 +78,31 @@ def test_small_estimates_are_the_synthesised_counts(text):
     cnots |= {gates.CH: 1, gates.CCX: 6, gates.CCZ: 6}
     assert found.qubits == circuit.width
     assert found.cnot == sum(counts[code] * price for code, price in cnots.items())
-    assert found.toffoli == sum(counts[code] for code in range(gates.CCX, gates.RCCX + 1))
+    assert found.toffoli >= sum(counts[code] for code in range(gates.CCX, gates.RCCX + 1))
+
+
+@pytest.mark.parametrize("width", [5, 9, 20])
+def test_an_and_of_n_bits_is_computed_and_uncomputed_in_2n_less_5_toffolis(width):
+    assert estimate(parsed(f"qubit[{width}] x\nmark x == 3"), Settings()).toffoli == 2 * width - 5
+
+
+@pytest.mark.parametrize("scratch", [1, None])
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "mark a < 173",
+        "mark all(a[i] or b[i] or not a[i - 1] for i in range(8))",
+        "if a == 5 { x b[0] }",
+        "b ^= [i * i % 251 for i in range(32)][a[:5]]",
+        "b += a",
+    ],
+)
+def test_ands_that_are_written_out_count_as_toffolis(statement, scratch):
+    settings = Settings(basis=CLIFFORD_T, max_ancillas=scratch)
+    found = estimate(parsed(f"qubit[8] a, b\n{statement}"), settings)
+    # Here every T gate belongs to an AND, which takes 4 of them, or 7 or 8 if it is exact.
+    assert not found.rotations
+    assert 4 * found.toffoli <= found.t <= 8 * found.toffoli
 
 
 @pytest.mark.parametrize("text", SMALL[:1] + SMALL[2:3])

@@ -36,7 +36,7 @@ def difference(condition: Expr) -> Polynomial:
 def by_carry(builder: Builder, task: XorValue) -> None:
     """One register is below another where its complement plus the other carries out."""
     terms = difference(task.value)
-    words = dict(_lone_words(terms, task.controls))
+    words = dict(lone_words(terms, task.controls))
     shift = terms.get((), 0)
     if len(words) < 2 or len(terms) != 2 + bool(shift) or shift not in (0, -1):
         raise Unsuitable
@@ -55,9 +55,9 @@ def by_sign(builder: Builder, task: XorValue) -> None:
     """Add the rest of the difference to one of its registers, widened, and read the sign."""
     terms = difference(task.value)
     sign, word = max(
-        _lone_words(terms, task.controls), key=lambda found: len(found[1]), default=(1, ())
+        lone_words(terms, task.controls), key=lambda found: len(found[1]), default=(1, ())
     )
-    rest = as_expression(total([terms, _without(sign, word)]))
+    rest = as_expression(total([terms, without_word(sign, word)]))
     extra = max(0, signed_width(*bounds(as_expression(terms))) - len(word))
     if word and extra <= 1:
         _with_the_flag_as_sign(builder, task, sign, word, rest)
@@ -91,14 +91,14 @@ def _with_the_flag_as_sign(
             add(builder, word, rest, task.controls)
 
 
-def _without(sign: int, word: Wires) -> Polynomial:
+def without_word(sign: int, word: Wires) -> Polynomial:
     """The terms that take a word, or for a negative one its complement, out of a sum."""
     if not word:
         return {}
     return {(read(word),): -sign, (): 0 if sign > 0 else 1 - 2 ** len(word)}
 
 
-def _lone_words(terms: Polynomial, controls: Wires) -> Iterator[tuple[int, Wires]]:
+def lone_words(terms: Polynomial, controls: Wires) -> Iterator[tuple[int, Wires]]:
     """The registers that are added or subtracted once, and that nothing else reads."""
     for monomial, coefficient in terms.items():
         if len(monomial) == 1 and isinstance(monomial[0], Read) and abs(coefficient) == 1:

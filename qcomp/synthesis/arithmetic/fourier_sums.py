@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import TypeAlias
 
@@ -29,7 +30,8 @@ from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable, Wire, Wires
 from qcomp.synthesis.tasks import AddValue, ParityPhases
 
-ParitySum: TypeAlias = dict[Wires, float]
+Amount: TypeAlias = float | Fraction
+ParitySum: TypeAlias = dict[Wires, Amount]
 """The coefficient of the XOR of each sorted group of wires; the empty group's is a constant."""
 
 WIDEST = 20
@@ -37,16 +39,19 @@ WIDEST = 20
 
 _HIGHEST_DEGREE = 4
 _WIDEST_TABLE = 7
+_LARGEST_AS_A_FLOAT = 2**40
 
 
 def as_parities(bits: BitPolynomial) -> ParitySum:
-    parities: ParitySum = defaultdict(float)
+    parities: ParitySum = defaultdict(int)
+    is_large = any(abs(coefficient) > _LARGEST_AS_A_FLOAT for coefficient in bits.values())
+    two: Amount = Fraction(2) if is_large else 2.0
     for wires, coefficient in bits.items():
         if not wires:
             parities[()] += coefficient
         for size in range(1, len(wires) + 1):
             for group in combinations(wires, size):
-                parities[group] += coefficient * (-1) ** (size - 1) / 2 ** (len(wires) - 1)
+                parities[group] += coefficient * (-1) ** (size - 1) / two ** (len(wires) - 1)
     return parities
 
 
@@ -69,11 +74,16 @@ def by_phases(builder: Builder, task: AddValue) -> None:
         for wire in target:
             builder.h(wire)
     else:
-        with builder.block(inverted=True):
-            accumulate(builder, target, [{}] * len(target), [])
+        transform(builder, target)
     owed = accumulate(builder, target, sums, chains)
     if not task.relative:
         _pay(builder, owed)
+
+
+def transform(builder: Builder, register: Wires, weights: Sequence[int] | None = None) -> None:
+    """Into the Fourier basis, of the sum of the bits at their weights."""
+    with builder.block(inverted=True):
+        accumulate(builder, register, [{}] * len(register), [], weights)
 
 
 def accumulate(
@@ -82,7 +92,7 @@ def accumulate(
     sums: Sequence[ParitySum],
     chains: Sequence[Wires],
     weights: Sequence[int] | None = None,
-) -> ParitySum:
+) -> dict[Wires, float]:
     """Add `sums[k]` as wire k sees it, and leave the Fourier basis from the lowest bit up.
 
     Each bit read is taken away again at its odd multiple of 2**k in `weights`. The wires that the
@@ -90,7 +100,7 @@ def accumulate(
     The phases on parities of those wires alone are not applied, but returned.
     """
     weights = weights or [1 << k for k in range(len(register))]
-    owed: ParitySum = defaultdict(float)
+    owed: dict[Wires, float] = defaultdict(float)
     stops: dict[Wires, dict[int, float]] = defaultdict(dict)
     for k, (wire, parities) in enumerate(zip(register, sums, strict=True)):
         halves = {group: _half_angle(c, k) for group, c in parities.items()}
@@ -108,9 +118,9 @@ def accumulate(
     return owed
 
 
-def _half_angle(amount: float, k: int) -> float:
+def _half_angle(amount: Amount, k: int) -> float:
     """The phase `amount` / 2**(k + 1) turns on an AND is half that on two bits and their XOR."""
-    return math.pi * math.remainder(amount / (2 << k), 2)
+    return math.pi * math.remainder(amount % (4 << k) / (2 << k), 2)
 
 
 def _phase(builder: Builder, angle: float, wire: Wire) -> None:
@@ -166,8 +176,8 @@ def _chains(terms: Polynomial, controls: Wires) -> list[Wires]:
     return [tuple(chain) for chain in reversed(chains.values())]
 
 
-def _pay(builder: Builder, owed: ParitySum) -> None:
-    shared: ParitySum = {}
+def _pay(builder: Builder, owed: dict[Wires, float]) -> None:
+    shared: dict[Wires, float] = {}
     for group, angle in owed.items():
         if len(group) == 1 or abs(math.sin(angle)) < 1e-12:
             for wire in group:

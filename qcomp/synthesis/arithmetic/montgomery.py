@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,8 +12,11 @@ from qcomp.synthesis.arithmetic import fourier_sums
 from qcomp.synthesis.arithmetic.division import Divide, bias
 from qcomp.synthesis.arithmetic.polynomials import BitPolynomial, multilinear
 from qcomp.synthesis.arithmetic.products import WriteProduct, fold_result
+from qcomp.synthesis.arithmetic.table_products import FAULT_TOLERANT_WIDTH, scratch_for_lookups
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import ShortOfScratch, Unsuitable, Wires
+
+_WIDEST_MACHINE_PRODUCT = 26
 
 
 def fits_fourier(builder: Builder, modulus: int) -> bool:
@@ -20,56 +24,83 @@ def fits_fourier(builder: Builder, modulus: int) -> bool:
     return is_narrow and modulus % 2 == 1 and not builder.settings.clifford_t
 
 
+def needs_fourier(builder: Builder, modulus: int, clean: int) -> bool:
+    """Whether a wider product has only this way to avoid a modular sum for each of its bits."""
+    width = modulus.bit_length()
+    is_cramped = width <= FAULT_TOLERANT_WIDTH and clean < scratch_for_lookups(width)
+    return is_cramped and modulus % 2 == 1 and not builder.settings.clifford_t
+
+
 def spreads(multipliers: ArrayLike, modulus: int) -> NDArray[np.int64]:
     """For each multiplier, the whole moduli that its partial products can add up to.
 
     Entry j is for taking the j smallest residues as positive and the others as negative.
     """
-    powers = 1 << np.arange(modulus.bit_length())
-    residues = np.sort(np.multiply.outer(multipliers, powers) % modulus)
+    width = modulus.bit_length()
+    places = np.arange(width, dtype=np.int64 if width <= _WIDEST_MACHINE_PRODUCT else object)
+    residues = np.sort(
+        np.multiply.outer(np.asarray(multipliers, places.dtype), 1 << places) % modulus
+    )
     positive = np.cumsum(np.insert(residues, 0, 0, axis=-1), axis=-1)
-    negative = modulus * np.arange(len(powers), -1, -1) - (positive[..., -1:] - positive)
+    negative = modulus * np.append(width - places, 0) - (positive[..., -1:] - positive)
     return np.asarray(positive // modulus + negative // modulus, dtype=np.int64)
 
 
 def in_fourier_basis(builder: Builder, task: WriteProduct) -> None:
-    """A low bit read out is taken away times the modulus, which halves. The rest is divided."""
-    if not fits_fourier(builder, task.modulus):
-        raise Unsuitable
-    guard, halvings = _reduction(task, builder.clean)
+    """A low bit read out is taken away times the modulus, which halves. The rest is divided.
+
+    Borrowed wires can hold those low bits. They only add a multiple of the modulus to the total.
+    """
     modulus = task.modulus
-    with builder.scratch(guard) as quotient:
+    if not fits_fourier(builder, modulus) and not needs_fourier(builder, modulus, builder.clean):
+        raise Unsuitable
+    dirty = builder.borrowable(task.canonical()[1], len(task.target))
+    guard, halvings, borrowed = _reduction(task, builder.clean, len(dirty))
+    with builder.scratch(guard - borrowed) as fresh:
+        quotient = dirty[:borrowed] + fresh
         word = task.target + quotient[halvings:]
         register = quotient[:halvings] + word
         total = fourier_sums.as_parities(_partial_products(task, halvings))
         biased = total | {(): total[()] - (bias(word, modulus) << halvings)}
         weights = [(modulus if k < halvings else 1) << k for k in range(len(register))]
-        _from_zero(builder, task, register, biased, weights)
+        # The two accumulations owe phases on the source that are in proportion to the total.
+        # The result and the quotient spell that total, so there they take no CNOTs.
+        rate = Fraction(2 ** len(task.target) - 1, 2 ** (guard + len(task.target)))
+        _pay(builder, quotient[:borrowed], -rate * modulus)
+        _add(builder, task, register, biased, weights, from_zero=not borrowed)
         builder.build(Divide(word, modulus))
-        _pay_on_the_result(builder, task, quotient, halvings, total[()])
+        _pay(builder, task.target, rate * 2**halvings)
+        _pay(builder, quotient, rate * modulus)
+        builder.global_phase(_radians(-rate * Fraction(total[()])))
         fold_result(builder, task.target, quotient[halvings:], modulus)
         with builder.block(inverted=True):
-            _from_zero(builder, task, quotient, total, [modulus << k for k in range(guard)])
+            multiples = [modulus << k for k in range(guard)]
+            _add(builder, task, quotient, total, multiples, from_zero=not borrowed)
     builder.is_best = True
 
 
-def _reduction(task: WriteProduct, clean: int) -> tuple[int, int]:
-    """The bits of quotient, and how many are halvings: each other one is a step of division."""
+def _reduction(task: WriteProduct, clean: int, dirty: int) -> tuple[int, int, int]:
+    """The bits of quotient, how many are halvings, and how many of those are on borrowed wires.
+
+    Each other bit is a step of division.
+    """
     most = (len(task.target) - 1).bit_length() + 1
     spread = [
         int(spreads([m << halvings for m in task.multipliers], task.modulus).min(axis=1).max())
         for halvings in range(most)
     ]
     choices = [
-        (2 * guard - halvings, guard, halvings)
+        (guard, halvings, borrowed)
         for guard in range(1, most + 1)
         for halvings in range(guard)
-        if spread[halvings] + 2**halvings < 2**guard
+        for borrowed in range(min(halvings, dirty) + 1)
+        if spread[halvings] + 2**halvings + 2**borrowed <= 2**guard
     ]
-    fitting = [choice for choice in choices if choice[1] <= clean]
+    missing = {choice: choice[0] - choice[2] - clean for choice in choices}
+    fitting = [choice for choice in choices if missing[choice] <= 0]
     if not fitting:
-        raise ShortOfScratch(min(choice[1] for choice in choices) - clean)
-    return min(fitting, key=lambda choice: (choice[0], -choice[2]))[1:]
+        raise ShortOfScratch(min(missing.values()))
+    return min(fitting, key=lambda choice: (choice[2] > 0, 2 * choice[0] - choice[1], -choice[1]))
 
 
 def _partial_products(task: WriteProduct, halvings: int) -> BitPolynomial:
@@ -90,28 +121,28 @@ def _partial_products(task: WriteProduct, halvings: int) -> BitPolynomial:
     }
 
 
-def _from_zero(
+def _add(
     builder: Builder,
     task: WriteProduct,
     register: Wires,
     total: fourier_sums.ParitySum,
     weights: list[int],
+    from_zero: bool,
 ) -> None:
-    for wire in register:
-        builder.h(wire)
+    if from_zero:
+        for wire in register:
+            builder.h(wire)
+    else:
+        fourier_sums.transform(builder, register, weights)
     chains = [*((wire,) for wire in task.window), task.source]
     fourier_sums.accumulate(builder, register, [total] * len(register), chains, weights)
 
 
-def _pay_on_the_result(
-    builder: Builder, task: WriteProduct, quotient: Wires, halvings: int, constant: float
-) -> None:
-    """The two accumulations owe phases on the source that are in proportion to the total.
+def _pay(builder: Builder, word: Wires, half_turns: Fraction) -> None:
+    """A phase in proportion to the word's value."""
+    for place, wire in enumerate(word):
+        builder.p(_radians(half_turns * 2**place), wire)
 
-    The result and the quotient spell that total, so there they take no CNOTs.
-    """
-    rate = math.pi * 2.0 ** -len(quotient) * (1 - 2.0 ** -len(task.target))
-    for wires, unit in ((task.target, 1 << halvings), (quotient, task.modulus)):
-        for place, wire in enumerate(wires):
-            builder.p(math.remainder(rate * (unit << place), math.tau), wire)
-    builder.global_phase(-rate * constant)
+
+def _radians(half_turns: Fraction) -> float:
+    return math.pi * math.remainder(half_turns % 2, 2)

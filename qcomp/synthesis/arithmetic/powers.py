@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from qcomp.ir.expressions import apply, read
 from qcomp.synthesis.arithmetic.exponents import Factors, merge_bits
 from qcomp.synthesis.arithmetic.modular import residue_wires
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, fits_a_table, products_of
 from qcomp.synthesis.arithmetic.polynomials import polynomial, words_of
 from qcomp.synthesis.arithmetic.staging import conjunction, flip, staged
 from qcomp.synthesis.builder import PLENTY, Builder
-from qcomp.synthesis.task import Wires
-from qcomp.synthesis.tasks import MultiplyByPower, XorTable
+from qcomp.synthesis.task import Unsuitable, Wires
+from qcomp.synthesis.tasks import AddValue, MultiplyByPower, XorTable
 
 _SIMULABLE_WIDTH = 14
 """Up to this width a simulator may run the circuit, and each further qubit doubles its work."""
@@ -36,6 +37,34 @@ def bit_by_bit(builder: Builder, task: MultiplyByPower) -> None:
             _under_controls(builder, whole, factors, task.controls)
         else:
             _merged(builder, whole, factors, task.start)
+
+
+def by_coprime_parts(builder: Builder, task: MultiplyByPower) -> None:
+    """Modulo 2**k * m, the k low bits are multiplied on their own, and so is y / 2**k modulo m.
+
+    That residue is the bits above the low ones, plus a multiple of the low ones.
+    """
+    modulus = task.modulus or 1
+    twos = modulus & -modulus
+    odd, cut = modulus // twos, twos.bit_length() - 1
+    if 1 in (twos, odd):
+        raise Unsuitable
+    low, high = task.target[:cut], residue_wires(task.target[cut:], odd)
+    inverse = pow(twos, -1, odd)
+    conversion = AddValue(high, apply("mul", inverse, read(low)), odd, task.controls)
+    start = None if task.controls else task.start
+    if start is None:
+        builder.build(conversion)
+    else:
+        flip(builder, high, start >> cut ^ start * inverse % odd)
+    for word, part, scale in ((high, odd, inverse), (low, twos, 1)):
+        own_start = None if start is None else start * scale % part
+        builder.build(
+            replace(task, target=word, base=task.base % part, modulus=part, start=own_start)
+        )
+    with builder.block(inverted=True):
+        builder.build(conversion)
+    builder.is_best = not fits_a_table(builder, modulus)
 
 
 def _factors(

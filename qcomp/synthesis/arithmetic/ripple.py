@@ -186,6 +186,7 @@ def _carry_into(
 
 def _full_adder(builder: Builder, carry: Wire, addend: Wire, target: Wire, top: Wire) -> None:
     """Twice the majority is the three bits less their parity, which takes 8 CNOTs as phases."""
+    builder.count_toffolis(1)
     builder.h(top)
     builder.add(gates.S, top)
     for wire in (carry, addend, target):

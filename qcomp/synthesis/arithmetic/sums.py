@@ -89,7 +89,7 @@ def by_single_bits(builder: Builder, task: AddValue) -> None:
             continue
         if len(monomial) > 1:
             raise Unsuitable
-        for place in builder.alike(range(len(task.target))):
+        for place in range(len(task.target)):
             with held(builder, apply("shr", monomial[0], place), 1) as bit:
                 add_constant(builder, task.target, coefficient << place, task.controls + bit)
 

@@ -14,7 +14,7 @@ from qcomp.synthesis.arithmetic.staging import copy, flip
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable, Wires
 
-_FAULT_TOLERANT_WIDTH = 64
+FAULT_TOLERANT_WIDTH = 64
 """No device without error correction can multiply numbers so wide, so Toffolis are what counts."""
 
 _SIZES = range(1, 9)
@@ -37,6 +37,11 @@ def by_lookups(builder: Builder, task: WriteProduct) -> None:
     builder.is_best = True
 
 
+def scratch_for_lookups(width: int) -> int:
+    """A quotient, one more bit of the total, and a table's entry as wide as the total."""
+    return width + 2 * (width - 1).bit_length() + 2
+
+
 def best_window(builder: Builder, width: int) -> int:
     """How many bits of an exponent to take at once."""
     return min(_SIZES, key=lambda size: min(_cost(builder, width, size, s) for s in _SIZES) / size)
@@ -45,7 +50,7 @@ def best_window(builder: Builder, width: int) -> int:
 def _cost(builder: Builder, width: int, window: int, step: int) -> float:
     """What `by_lookups` spends on each bit of the source, in Toffolis or in CNOTs."""
     entries = 1 << window + step - 1
-    if builder.settings.clifford_t or width >= _FAULT_TOLERANT_WIDTH:
+    if builder.settings.clifford_t or width >= FAULT_TOLERANT_WIDTH:
         return (2 * width + 2 * entries + 12 * math.sqrt(entries)) / step + (3 << window)
     return (12 * width + entries * (width + 10)) / step
 

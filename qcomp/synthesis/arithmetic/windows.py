@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcomp.ir import gates
-from qcomp.synthesis.arithmetic.montgomery import fits_fourier, spreads
+from qcomp.synthesis.arithmetic.montgomery import fits_fourier, needs_fourier, spreads
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, products_of
 from qcomp.synthesis.arithmetic.products import WriteProduct
-from qcomp.synthesis.arithmetic.table_products import best_window
+from qcomp.synthesis.arithmetic.table_products import best_window, scratch_for_lookups
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.task import Unsuitable
 
@@ -28,16 +28,17 @@ _WIDEST_ESTIMATED_EXACTLY = 32
 def in_windows(builder: Builder, task: MultiplyByBits) -> None:
     """Several bits of the exponent choose the multiplier at once."""
     width = len(task.target)
-    if fits_fourier(builder, task.modulus):
+    spare = builder.clean - width
+    if fits_fourier(builder, task.modulus) or needs_fourier(builder, task.modulus, spare):
         size = _FOURIER_WINDOW
-    elif task.modulus % 2 and builder.clean > 2 * width:
+    elif task.modulus % 2 and spare >= scratch_for_lookups(width):
         size = best_window(builder, width)
     else:
         raise Unsuitable
     if min(size, len(task.bits)) < 2:
         raise Unsuitable
     _multiply(builder, task, size)
-    builder.is_best = not fits_fourier(builder, task.modulus) or builder.clean > width + 2
+    builder.is_best = spare > 2 or (spare == 2 and not _can_be_scaled(builder, task.modulus))
 
 
 def in_two_steps(builder: Builder, task: MultiplyByBits) -> None:
@@ -79,6 +80,7 @@ def one_at_a_time(builder: Builder, task: MultiplyByBits) -> None:
 
 
 def _multiply(builder: Builder, task: MultiplyByBits, size: int) -> None:
+    builder.require(len(task.target))
     starts = range(0, max(1, len(task.bits)), size)
     scales = [task.scale] + [1] * (len(starts) - 1)
     if _can_be_scaled(builder, task.modulus):

@@ -10,7 +10,6 @@ from qcomp.ir.expressions import (
     Apply,
     Constant,
     Expr,
-    Lookup,
     Read,
     apply,
     constant,
@@ -23,6 +22,7 @@ from qcomp.synthesis.arithmetic.division import Divide, bias
 from qcomp.synthesis.arithmetic.polynomials import bounds, polynomial
 from qcomp.synthesis.arithmetic.staging import copy, held, staged
 from qcomp.synthesis.builder import Builder
+from qcomp.synthesis.logic.rewriting import with_operands
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import AddValue, MarkWhere, XorValue
 
@@ -34,7 +34,7 @@ _NARROW = 2**3
 
 
 def as_a_sum(builder: Builder, task: XorValue) -> None:
-    if not _is_sum(task.value):
+    if not is_sum(task.value):
         raise Unsuitable
     target = _reached(task)
     if task.from_zero:
@@ -102,7 +102,7 @@ def by_rewriting(builder: Builder, task: XorValue) -> None:
 
 def by_stages(builder: Builder, task: XorValue) -> None:
     """Compute the arithmetic inside an expression into scratch words, then the rest from them."""
-    if _is_sum(task.value):
+    if is_sum(task.value):
         raise Unsuitable
     with ExitStack() as stack:
         builder.build(replace(task, value=_on_staged_words(builder, stack, task.value)))
@@ -110,7 +110,7 @@ def by_stages(builder: Builder, task: XorValue) -> None:
 
 def mark_by_stages(builder: Builder, task: MarkWhere) -> None:
     condition = task.condition
-    if _is_arithmetic(condition) and condition.range.high != 1:
+    if is_arithmetic(condition) and condition.range.high != 1:
         condition = apply("ne", condition, 0)
     with ExitStack() as stack:
         builder.build(replace(task, condition=_on_staged_words(builder, stack, condition)))
@@ -123,13 +123,13 @@ def _reached(task: XorValue) -> Wires:
     return task.target[: max(1, high.bit_length())]
 
 
-def _is_sum(value: Expr) -> bool:
-    if not (isinstance(value, Apply) and value.operator in _SUMS and _is_arithmetic(value)):
+def is_sum(value: Expr) -> bool:
+    if not (isinstance(value, Apply) and value.operator in _SUMS and is_arithmetic(value)):
         return False
     return polynomial(value) != {(value,): 1}
 
 
-def _is_arithmetic(part: Expr) -> bool:
+def is_arithmetic(part: Expr) -> bool:
     if not isinstance(part, Apply) or not all(p.range.is_integer for p in (part, *part.operands)):
         return False
     match part.operator, part.operands:
@@ -146,7 +146,7 @@ def _on_staged_words(builder: Builder, stack: ExitStack, root: Expr) -> Expr:
     """The expression with its outermost arithmetic operands read from scratch."""
     order, needed, new = postorder(root), set(root.operands), dict[Expr, Expr]()
     for part in reversed(order):
-        if part in needed and _is_arithmetic(part):
+        if part in needed and is_arithmetic(part):
             new[part] = stack.enter_context(staged(builder, part))
         elif part in needed:
             needed.update(part.operands)
@@ -154,20 +154,14 @@ def _on_staged_words(builder: Builder, stack: ExitStack, root: Expr) -> Expr:
         raise Unsuitable
     for part in order:
         if part not in new and (part in needed or part is root):
-            new[part] = _with_operands(part, [new[operand] for operand in part.operands])
+            new[part] = with_operands(part, [new[operand] for operand in part.operands])
     return new[root]
-
-
-def _with_operands(part: Expr, operands: list[Expr]) -> Expr:
-    if isinstance(part, Apply):
-        return apply(part.operator, *operands)
-    return lookup(part.table, operands[0]) if isinstance(part, Lookup) else part
 
 
 def _division(value: Expr) -> tuple[str, Expr, int]:
     match value:
         case Apply(operator="floordiv" | "mod" as operator, operands=(a, Constant(value=int(d)))):
-            if d > 0 and _is_arithmetic(value):
+            if d > 0 and is_arithmetic(value):
                 return operator, a, d
     raise Unsuitable
 

@@ -16,7 +16,7 @@ from qcomp.synthesis.logic.rewriting import in_basic_operators, integer
 from qcomp.synthesis.logic.words import Word, resized, weighted
 from qcomp.synthesis.task import Unsuitable
 
-_ALL_BITS = 10**9
+ALL_BITS = 10**9
 _LOW_BITS_SUFFICE = frozenset(("add", "sub", "neg", "mul", "and", "or", "xor", "invert"))
 
 
@@ -57,7 +57,7 @@ def is_tabulated(part: Expr) -> bool:
 def _full_width(part: Expr) -> int:
     _, low, high = part.range
     if low is None or high is None:
-        return _ALL_BITS
+        return ALL_BITS
     return max(high, ~low, 0).bit_length() + 1
 
 
@@ -79,15 +79,15 @@ def _widths_needed(order: list[Expr], width: int) -> dict[Expr, int]:
             continue
         widths[part] = min(widths[part], _full_width(part))
         if not is_tabulated(part):
-            if widths[part] == _ALL_BITS:
+            if widths[part] == ALL_BITS:
                 raise Unsuitable
             for position, operand in enumerate(part.operands):
-                needed = _operand_width(part, position, widths[part])
+                needed = operand_width(part, position, widths[part])
                 widths[operand] = max(widths.get(operand, 1), needed)
     return widths
 
 
-def _operand_width(part: Expr, position: int, width: int) -> int:
+def operand_width(part: Expr, position: int, width: int) -> int:
     operator = part.operator if isinstance(part, Apply) else None
     if operator in _LOW_BITS_SUFFICE or (operator == "select" and position):
         return width
@@ -96,7 +96,7 @@ def _operand_width(part: Expr, position: int, width: int) -> int:
         return width
     if operator == "mod" and last and last.bit_count() == 1 and not position:
         return min(width, last.bit_length() - 1)
-    return _ALL_BITS
+    return ALL_BITS
 
 
 def _word(graph: Graph, part: Expr, known: dict[Expr, Word], width: int) -> Word:

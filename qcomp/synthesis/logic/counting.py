@@ -21,7 +21,7 @@ def by_counting(builder: Builder, task: Oracle) -> None:
     """Fourier states are orthogonal, so the counter comes back to 0 just where the count is 0."""
     is_and, _ = as_list(builder, task)
     builder.require(_FEWEST_COUNTED)
-    graph = Graph()
+    graph = Graph(spend=builder.spend)
     (holds,) = factored(builder, graph, [truth(graph, task.expression)], only_flat=True)
     parts = graph.conjuncts(holds if is_and else holds ^ 1)
     if len(parts) < _FEWEST_COUNTED:

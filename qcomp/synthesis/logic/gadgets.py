@@ -72,6 +72,7 @@ def negated_wires(product: Product, wires: Wiring) -> list[int]:
 @contextmanager
 def framed(builder: Builder, outer: Sequence[int], target: int) -> Iterator[None]:
     """The block's X, Y and Z act as Z, Y and X where the outer XOR is 0, else as Y, Z and X."""
+    builder.count_toffolis(1)
     builder.h(target)
     _eighth_turns(builder, outer, target)
     yield

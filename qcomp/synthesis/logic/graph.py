@@ -6,7 +6,7 @@ A literal is twice a node's number, plus 1 if it is negated. Operands come befor
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum
 from typing import TypeAlias
 
@@ -17,6 +17,7 @@ Literal: TypeAlias = int
 FALSE, TRUE = 0, 1
 
 MOST_NODES = limits.EXPANDED_GATES // 25
+_STEPS_A_NODE = 8
 
 
 class Kind(Enum):
@@ -29,8 +30,10 @@ class Kind(Enum):
 class Graph:
     """Nodes take any number of operands. Those of an XOR are never negated."""
 
-    def __init__(self, most_nodes: int = MOST_NODES) -> None:
-        self._most_nodes = most_nodes
+    def __init__(
+        self, most_nodes: int = MOST_NODES, spend: Callable[[int], None] = lambda steps: None
+    ) -> None:
+        self._most_nodes, self._spend = most_nodes, spend
         self.kinds = [Kind.CONSTANT]
         self.operands: list[tuple[Literal, ...]] = [()]
         self.wires: dict[int, int] = {}
@@ -166,6 +169,7 @@ class Graph:
 
     def _append(self, kind: Kind, operands: tuple[Literal, ...]) -> Literal:
         self.check_room(1)
+        self._spend(_STEPS_A_NODE)
         self.kinds.append(kind)
         self.operands.append(operands)
         return 2 * len(self.kinds) - 2

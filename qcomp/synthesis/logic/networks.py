@@ -18,6 +18,8 @@ from qcomp.synthesis.logic.steps import Planner
 from qcomp.synthesis.task import ShortOfScratch, Wires
 from qcomp.synthesis.tasks import MultiPhase, MultiX
 
+_STEPS_A_NODE = 40
+
 Writer: TypeAlias = Callable[[Builder, Sum, dict[int, int], Wires], None]
 
 
@@ -42,7 +44,9 @@ def as_signs() -> Outputs:
 def write_network(builder: Builder, graph: Graph, roots: Sequence[Literal], to: Outputs) -> None:
     """Chains of two-operand ANDs are cheapest. Wide gates need fewer wires."""
     is_routed, candidates = builder.settings.needs_routing, list[Fragment]()
+    size = len(graph.cone(roots))
     for top, thrifty, spare in ((to.top, is_routed, 0), (None, True, 1), (None, True, 0)):
+        builder.spend(_STEPS_A_NODE * size)
         new, new_roots = shaped(graph, roots, top, is_routed)
         steps = Planner(new, new_roots, thrifty).steps(to.framed)
         try:

@@ -24,8 +24,12 @@ from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, Oracle, XorTa
 
 _WIDEST_RESYNTHESIS = 12
 _QUICK_GRAPH_NODES = 6000
+_NODES_A_WIRE = 16
+"""A product keeps many nodes alive at once, so a larger graph seldom fits and is slow to fail."""
+
 _QUADRATIC = frozenset(("mul", "pow", "powmod", "floordiv", "mod"))
 _FEWEST_CUBES_REFUSED = 256
+_NODES_A_CUBE, _STEPS_TO_SPLIT_A_NODE = 4, 30
 _MOST_TERMS = 4096
 _LARGEST_TABLE_AS_A_GRAPH = 64
 
@@ -33,7 +37,7 @@ _LARGEST_TABLE_AS_A_GRAPH = 64
 def by_graph(builder: Builder, task: Oracle) -> None:
     if _is_bulky(task.expression):
         raise Unsuitable
-    graph = Graph()
+    graph = Graph(spend=builder.spend)
     bits = low_bits(graph, _value(task), _width(task))
     if term := _as_one_term(graph, bits, task):
         _write_cubes(builder, task, [term])
@@ -49,7 +53,9 @@ def by_bulky_graph(builder: Builder, task: Oracle) -> None:
     """Wide products are slow to build bit by bit, so word-level arithmetic has the first try."""
     if not _is_bulky(task.expression):
         raise Unsuitable
-    graph = Graph(_QUICK_GRAPH_NODES if builder.has_a_rival else MOST_NODES)
+    fitting = _NODES_A_WIRE * (len(qubits_read(task.expression)) + builder.clean)
+    most = min(fitting, _QUICK_GRAPH_NODES if builder.has_a_rival else MOST_NODES)
+    graph = Graph(most, builder.spend)
     bits = low_bits(graph, _value(task), _width(task))
     _write_graph(builder, task, graph, bits)
 
@@ -61,7 +67,7 @@ def by_graph_of_table(builder: Builder, task: Oracle) -> None:
     if builder.cannot_win(6 * len(qubits_read(_value(task)))):
         raise Unsuitable
     wires, values = _tabulated(task, _WIDEST_RESYNTHESIS)
-    graph = Graph(_QUICK_GRAPH_NODES)
+    graph = Graph(_QUICK_GRAPH_NODES, builder.spend)
     bits = graph.of_tables(bit_tables(values, _width(task)), [*map(graph.input, wires)])
     if builder.cannot_win(5 * (graph.kinds.count(Kind.AND) - len(bits))):
         raise Unsuitable
@@ -110,7 +116,7 @@ def by_cubes(builder: Builder, task: Oracle) -> None:
     elif builder.has_a_rival and builder.clean > width:
         raise Unsuitable
     else:
-        terms = _cubes_by_structure(task)
+        terms = _cubes_by_structure(builder, task)
     if len(terms) > _MOST_TERMS or builder.cannot_win(6 * sum(len(cube) - 2 for cube, _ in terms)):
         raise Unsuitable
     _write_cubes(builder, task, terms)
@@ -121,8 +127,11 @@ def bit_by_bit(builder: Builder, task: XorValue) -> None:
     """Where scratch is too short for all the bits at once."""
     if len(task.target) < 2 or builder.has_a_rival:
         raise Unsuitable
-    for place, wire in enumerate(task.target):
-        builder.build(replace(task, target=(wire,), value=apply("shr", task.value, place)))
+    # The ends of a word are often easy, so a failure comes soonest from the middle.
+    middle = len(task.target) // 2
+    for place in (*range(middle, len(task.target)), *range(middle)):
+        value = apply("shr", task.value, place)
+        builder.build(replace(task, target=(task.target[place],), value=value))
 
 
 def _is_bulky(value: Expr) -> bool:
@@ -140,10 +149,11 @@ def _as_one_term(graph: Graph, bits: list[Literal], task: Oracle) -> tuple[Cube,
     return cube, sum(1 << place for place, bit in enumerate(bits) if bit)
 
 
-def _cubes_by_structure(task: Oracle) -> list[tuple[Cube, int]]:
-    graph = Graph(_QUICK_GRAPH_NODES)
+def _cubes_by_structure(builder: Builder, task: Oracle) -> list[tuple[Cube, int]]:
+    most = max(_FEWEST_CUBES_REFUSED, 2 * len(qubits_read(task.expression)))
+    graph = Graph(_NODES_A_CUBE * (most + _width(task)), builder.spend)
     bits = low_bits(graph, _value(task), _width(task))
-    most = max(_FEWEST_CUBES_REFUSED, 2 * len(graph.wires))
+    builder.spend(_STEPS_TO_SPLIT_A_NODE * len(graph.kinds))
     try:
         found = [cubes.disjoint_cubes(graph, bit, most) for bit in bits]
     except cubes.TooManyCubes:

@@ -1,6 +1,6 @@
 """Expressions in terms of the few operators that are turned into bits directly."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 from qcomp.ir.expressions import Apply, Constant, Expr, Lookup, apply, constant, lookup, postorder
@@ -16,14 +16,14 @@ def rebuilt(root: Expr, change: Callable[[Expr], Expr]) -> Expr:
     new: dict[Expr, Expr] = {}
     for part in postorder(root):
         operands = tuple(new[operand] for operand in part.operands)
-        if operands == part.operands:
-            new[part] = change(part)
-        elif isinstance(part, Lookup):
-            new[part] = change(lookup(part.table, operands[0]))
-        else:
-            assert isinstance(part, Apply)
-            new[part] = change(apply(part.operator, *operands))
+        new[part] = change(part if operands == part.operands else with_operands(part, operands))
     return new[root]
+
+
+def with_operands(part: Expr, operands: Sequence[Expr]) -> Expr:
+    if isinstance(part, Apply):
+        return apply(part.operator, *operands)
+    return lookup(part.table, operands[0]) if isinstance(part, Lookup) else part
 
 
 def in_basic_operators(root: Expr) -> Expr:

@@ -24,6 +24,7 @@ def walk(
     if not controls:
         builder.gate("rz", (target,), angle)
         return
+    builder.count_toffolis(len(controls) - 1)
     count = 2 ** len(controls)
     for step in range(1, count + 1):
         builder.p(angle / (count if step % 2 else -count), target)
@@ -60,6 +61,7 @@ def by_toggling(builder: Builder, task: MultiRotation) -> None:
     count = min(longest_walk(builder, task.angle / 2), len(task.controls) // 2)
     turning, flipping = task.controls[:count], task.controls[count:]
     dirty = builder.borrowable((*task.controls, task.target), len(flipping))
+    _count_the_joining_and(builder, turning)
     walk(builder, turning, task.target, task.angle / 2)
     with builder.within(lambda: _toggle(builder, flipping, task.target, dirty)):
         walk(builder, turning, task.target, -task.angle / 2)
@@ -79,8 +81,14 @@ def _toggle(builder: Builder, controls: Wires, target: int, dirty: Wires) -> Non
             controls, target = controls[count:], below
     with ExitStack() as descent:
         for outer, below, wire in rungs:
+            _count_the_joining_and(builder, outer)
             descent.enter_context(builder.within(partial(_open_rung, builder, outer, below, wire)))
         builder.build(MultiX(controls, target, relative=True))
+
+
+def _count_the_joining_and(builder: Builder, controls: Wires) -> None:
+    """Two walks around a flip take an AND with it. Walks on several controls count their own."""
+    builder.count_toffolis(len(controls) == 1)
 
 
 def _open_rung(builder: Builder, outer: Wires, below: int, wire: int) -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate
-from typing import NamedTuple
+from itertools import accumulate, chain, count
+from typing import Any, NamedTuple
 
 from qcomp import limits
 from qcomp.diagnostics import QcompError, Span
@@ -15,7 +15,7 @@ from qcomp.ir.circuit import Circuit, Condition
 from qcomp.ir.program import Program
 from qcomp.settings import Settings
 from qcomp.synthesis.builder import PLENTY, Builder, Workshop
-from qcomp.synthesis.catalogue import CATALOGUE
+from qcomp.synthesis.effort import Effort
 from qcomp.synthesis.fragment import Fragment
 from qcomp.synthesis.lowering.hints import placement_hints
 from qcomp.synthesis.lowering.site import Site
@@ -23,6 +23,9 @@ from qcomp.synthesis.lowering.statements import lower_program
 from qcomp.synthesis.task import ShortOfScratch, Unsuitable
 
 _ROWS_A_STEP = 20
+_LAVISH_SCRATCH_A_QUBIT = 16
+_NARROWING_STEPS = 1_500_000
+"""The work that it is worth to tell a user exactly how many qubits are missing."""
 
 
 class Lowered(NamedTuple):
@@ -39,6 +42,15 @@ class Lowered(NamedTuple):
 class _DoesNotFit(Exception):
     def __init__(self, missing: int, span: Span | None) -> None:
         self.missing, self.span = missing, span
+
+
+class _OnDemand(dict[Any, Any]):
+    """The catalogue, imported at the first task: a circuit of plain gates may have none."""
+
+    def __missing__(self, task: Any) -> Any:
+        from qcomp.synthesis.catalogue import CATALOGUE
+
+        return CATALOGUE[task]
 
 
 def synthesise(program: Program, settings: Settings) -> Circuit:
@@ -67,10 +79,12 @@ def build_fragment(program: Program, settings: Settings, estimating: bool = Fals
     clean = _scratch_budget(program, settings)
     try:
         if clean >= 0:
-            return _lowered(program, settings, estimating, clean)
+            return _lowered(program, _workshop(settings, estimating, Effort()), clean)
         shortage = _DoesNotFit(-clean, program.registers[-1].span)
     except _DoesNotFit as error:
         shortage = error
+    if clean == PLENTY:
+        raise _too_large(shortage.span)
     raise _too_wide(program, settings, clean, shortage)
 
 
@@ -82,11 +96,15 @@ def _scratch_budget(program: Program, settings: Settings) -> int:
     return min(allowed, size - program.qubit_count)
 
 
-def _lowered(program: Program, settings: Settings, estimating: bool, clean: int) -> Lowered:
-    workshop = Workshop(settings, CATALOGUE, estimating, _routing_overhead(settings))
+def _workshop(settings: Settings, estimating: bool, effort: Effort) -> Workshop:
+    return Workshop(settings, _OnDemand(), estimating, _routing_overhead(settings), effort=effort)
+
+
+def _lowered(program: Program, workshop: Workshop, clean: int) -> Lowered:
     # Scratch could make a piece of the program too large for any part of the device.
+    offered = 0 if _is_in_pieces(program, workshop.settings) else clean
     with suppress(_DoesNotFit):
-        return _attempt(program, workshop, 0 if _is_in_pieces(program, settings) else clean, False)
+        return _attempt(program, workshop, offered, frugal=False)
     return _attempt(program, workshop, clean, frugal=True)
 
 
@@ -106,8 +124,7 @@ def _attempt(program: Program, workshop: Workshop, clean: int, frugal: bool) -> 
     except ShortOfScratch as shortage:
         raise _DoesNotFit(shortage.missing, site.span) from None
     except Unsuitable:
-        hint = "split it into simpler statements, or use narrower registers"
-        raise QcompError("this is too large to turn into gates", site.span, hint) from None
+        raise _DoesNotFit(1, site.span) from None
     except QcompError as error:
         located = (replace(fault, span=fault.span or site.span) for fault in error.diagnostics)
         raise QcompError.of(*located) from None
@@ -124,8 +141,10 @@ def _routing_overhead(settings: Settings) -> float:
 
 
 def _too_wide(program: Program, settings: Settings, clean: int, error: _DoesNotFit) -> QcompError:
-    scratch = _fewest_scratch(program, settings, clean, error.missing)
-    needs = f"the program needs {program.qubit_count + scratch} qubits"
+    scratch, is_least = _fewest_scratch(program, settings, clean, error.missing)
+    needs = (
+        f"the program needs {'' if is_least else 'up to '}{program.qubit_count + scratch} qubits"
+    )
     needs += f", {scratch} of them scratch" if scratch else ""
     target = settings.target
     if target and clean != settings.max_ancillas:
@@ -136,18 +155,33 @@ def _too_wide(program: Program, settings: Settings, clean: int, error: _DoesNotF
     return QcompError(f"{needs}, but --max-ancillas allows {clean}", error.span, hint)
 
 
-def _fewest_scratch(program: Program, settings: Settings, too_few: int, missing: int) -> int:
-    """A number of scratch wires with which the program fits, while with one fewer it does not."""
-    estimating, enough, trial = _may_be_huge(program), None, too_few + missing
-    too_few = max(too_few, -1)
-    while enough is None or enough > too_few + 1:
+def _fewest_scratch(
+    program: Program, settings: Settings, too_few: int, missing: int
+) -> tuple[int, bool]:
+    """Scratch with which the program fits, and whether one wire fewer was found not to."""
+    workshop = _workshop(settings, True, Effort(is_hasty=True))
+    enough, trial, too_few = PLENTY, too_few + missing, max(too_few, -1)
+    # What a construction says it lacks is often all that it lacks, so the strides start short.
+    strides = chain((1, 1), (4**power for power in count(1)))
+    lavish = _LAVISH_SCRATCH_A_QUBIT * (program.qubit_count + program.scratch_count)
+    while enough > too_few + 1:
+        if workshop.effort.spent > _NARROWING_STEPS and enough < PLENTY:
+            return enough, False
+        trial = PLENTY if trial > lavish and enough == PLENTY else trial
         try:
-            _lowered(program, settings, estimating, trial)
-            enough = trial
+            used = _lowered(program, workshop, trial).width - program.qubit_count
+            enough = trial if trial < PLENTY else max(used, too_few + 1)
         except _DoesNotFit as error:
-            too_few, missing = trial, max(error.missing, 2 * missing)
-        trial = too_few + missing if enough is None else (too_few + enough) // 2
-    return enough
+            if trial == PLENTY:
+                raise _too_large(error.span) from None
+            too_few, missing = trial, max(error.missing, next(strides))
+        trial = too_few + missing if enough == PLENTY else (too_few + enough) // 2
+    return enough, True
+
+
+def _too_large(span: Span | None) -> QcompError:
+    hint = "split it into simpler statements, or use narrower registers"
+    return QcompError("this is too large to turn into gates", span, hint)
 
 
 def _may_be_huge(program: Program) -> bool:
@@ -167,8 +201,8 @@ def _check_size(lowered: Lowered) -> None:
     total, items = lowered.fragment.row_count, lowered.fragment.items
     if total <= limits.EXPANDED_GATES:
         return
-    counts = accumulate(Fragment([item]).row_count for item in items)
-    last = next(place for place, count in enumerate(counts) if count > limits.EXPANDED_GATES)
+    sizes = accumulate(Fragment([item]).row_count for item in items)
+    last = next(place for place, size in enumerate(sizes) if size > limits.EXPANDED_GATES)
     span = next(span for start, span in reversed(lowered.starts) if start <= last)
     size = f"{total:,}" if total < 10**18 else f"over 2**{total.bit_length() - 1}"
     raise QcompError(

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial, reduce
 
 import numpy as np
 
 from qcomp import limits
 from qcomp.ir.angles import PI, Angle, Parameter
 from qcomp.ir.evaluation import index_reader, truth_table
-from qcomp.ir.expressions import Expr, apply, qubits_read, read
+from qcomp.ir.expressions import Apply, Expr, apply, qubits_read, read
 from qcomp.ir.phases import phase_terms, phase_values
+from qcomp.synthesis.arithmetic.polynomials import polynomial as word_polynomial
+from qcomp.synthesis.arithmetic.polynomials import words_of
+from qcomp.synthesis.arithmetic.staging import staged
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.phases.diagonal import parity_terms, write_diagonal
 from qcomp.synthesis.phases.parities import Terms, add_term, build_terms
@@ -24,6 +28,8 @@ from qcomp.synthesis.tasks import Diagonal, MarkWhere, PhaseBy, XorValue
 _WIDEST_CHEAP_TABLE = 10
 _HIGHEST_CHEAP_DEGREE = 3
 _FRACTION_BITS = 64
+_LARGEST_UNREDUCED = 2**10
+"""Sums of larger angles would lose the digits that matter."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,37 @@ def as_table(builder: Builder, task: ScaledPhase) -> None:
     _write_table(builder, wires, {task.value: task.coefficient}, task.controls)
 
 
+def by_weighted_bits(builder: Builder, task: ScaledPhase) -> None:
+    """A narrow real function times a wide integer is a small table for each bit of the integer."""
+    factors = _factors(task.value)
+    integers = [factor for factor in factors if factor.range.is_integer]
+    reals = [factor for factor in factors if not factor.range.is_integer]
+    if not integers or not reals:
+        raise Unsuitable
+    whole, real = (reduce(partial(apply, "mul"), group) for group in (integers, reals))
+    if whole.range.high == 1 and len(qubits_read(whole)) == 1:
+        raise Unsuitable
+    with staged(builder, whole) as word:
+        for monomial, amount in word_polynomial(word).items():
+            if not monomial:
+                builder.build(replace(task, value=real, coefficient=task.coefficient * amount))
+                continue
+            for place, wire in builder.alike(list(enumerate(words_of(monomial)[0]))):
+                weight = task.coefficient * (amount << place)
+                builder.build(ScaledPhase(apply("mul", real, read([wire])), weight, task.controls))
+
+
+def _factors(product: Expr) -> list[Expr]:
+    found, pending = [], [product]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Apply) and part.operator == "mul" and not part.range.is_integer:
+            pending += part.operands
+        else:
+            found.append(part)
+    return found
+
+
 def _write_table(builder: Builder, wires: Wires, terms: dict[Expr, Angle], controls: Wires) -> None:
     if any(coefficient.inputs for coefficient in terms.values()):
         ((value, coefficient),) = terms.items()
@@ -104,6 +141,8 @@ def _write_table(builder: Builder, wires: Wires, terms: dict[Expr, Angle], contr
         return
     values = np.arange(2 ** len(wires))
     angles = np.broadcast_to(phase_values(terms, index_reader(values, wires)), values.shape)
+    if np.abs(angles).max() > _LARGEST_UNREDUCED:
+        angles = np.angle(np.exp(1j * angles))
     if controls:
         write_diagonal(builder, wires, angles, controls)
     else:

@@ -1,7 +1,7 @@
 """Modular multiplication and exponentiation against Python's pow."""
 
 import random
-from math import tau
+from math import gcd, tau
 
 import pytest
 
@@ -248,3 +248,34 @@ def test_no_first_table_is_as_long_as_the_order(monkeypatch, modulus, base, orde
     build(MultiplyByPower(target, base, read(x), modulus, start=1), clean=PLENTY)
     assert tables
     assert all(len(table) < order for table in tables)
+
+
+@pytest.mark.parametrize(("control_count", "start"), [(0, None), (1, None), (0, 1), (0, 5)])
+@pytest.mark.parametrize("modulus", [6, 12, 40, 70, 200])
+def test_an_even_modulus_in_coprime_parts(modulus, control_count, start):
+    check_power(modulus, 11, 3, None, control_count, start, construction=powers.by_coprime_parts)
+
+
+def test_an_even_modulus_costs_little_more_than_its_odd_part():
+    def cnots(modulus):
+        target, x = registers(modulus.bit_length(), 8)
+        task = MultiplyByPower(target, 3, read(x), modulus)
+        return build(task, clean=len(target) + 2).cnots
+
+    assert cnots(2 * 799) < 1.2 * cnots(799)
+
+
+@pytest.mark.parametrize(("clean", "dirty"), [(2, 1), (2, 2)])
+def test_a_quotient_on_borrowed_wires(monkeypatch, clean, dirty):
+    """Small moduli seldom need it, so the choice of reduction is made for them."""
+    monkeypatch.setattr(montgomery, "_reduction", lambda *_: (clean + dirty, dirty, dirty))
+    check_product(montgomery.in_fourier_basis, 53, (37, 11), clean, dirty=dirty)
+
+
+@pytest.mark.parametrize("width", [20, 33, 64])
+def test_wide_products_stay_quadratic_on_two_spare_wires(width):
+    modulus = random.Random(width).getrandbits(width) | 1 << width - 1 | 1
+    base = next(a for a in range(modulus // 3, modulus) if gcd(a, modulus) == 1)
+    target, x = registers(width, 2)
+    task = MultiplyByPower(target, base, read(x), modulus)
+    assert build(task, clean=width + 2, dirty=4).cnots < 40 * width**2

@@ -2,12 +2,16 @@
 
 import operator
 import random
+from contextlib import suppress
 
 import pytest
 
 from qcomp.ir.expressions import apply, constant, read
+from qcomp.synthesis.arithmetic import chains
+from qcomp.synthesis.builder import PLENTY
+from qcomp.synthesis.task import Unsuitable
 from qcomp.synthesis.tasks import AddValue, XorValue
-from tests.synthesis.arithmetic.meanings import registers, updating
+from tests.synthesis.arithmetic.meanings import EXACT_GATES, registers, updating
 from tests.synthesis.harness import check
 
 TARGET, A, B = registers(3, 3, 2)
@@ -56,3 +60,18 @@ def test_random_values(seed):
         TARGET, lambda y, a, b: update(y, f(a, b)), A, B, controls=controls, below=modulus
     )
     check(task, meaning, clean=generator.choice([1, 3, 5]))
+
+
+@pytest.mark.parametrize(
+    ("construction", "depth"), [(chains.step_by_step, 4), (chains.in_place, 2)]
+)
+def test_chains_of_steps(construction, depth):
+    generator, built = random.Random(0), 0
+    while built < 12:
+        value, f = random_value(generator, depth)
+        controls = generator.choice([(), (), A[:1]])
+        meaning = updating(TARGET, lambda y, a, b, f=f: y ^ f(a, b), A, B, controls=controls)
+        task = XorValue(TARGET, value, controls)
+        with suppress(Unsuitable):
+            check(task, meaning, construction, clean=PLENTY, settings=EXACT_GATES)
+            built += 1
