@@ -1,5 +1,6 @@
 """Whole processes, from text in to text out: a small file, and very long ones."""
 
+import compileall
 import os
 import random
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from qiskit import synthesis
 
+import qcomp
 from benchmarks import flat, race
 
 QISKIT_SCRIPT = """
@@ -56,6 +58,8 @@ def figures(command, output, repeats):
 
 
 def measure():
+    # pip has done this for Qiskit, but does not for an editable install.
+    compileall.compile_dir(Path(qcomp.__file__).parent, quiet=1)
     cases = [
         ("QFT, 8 qubits", flat.as_text(synthesis.synth_qft_full(8)), 3, 5, True),
         ("100,000 gates", long_circuit(10**5), 9, 1, True),

@@ -147,3 +147,13 @@ def test_a_closed_pipe_is_no_error():
         running.stdin.close()
         assert running.stderr.read() == b""
     assert running.returncode == 0
+
+
+def test_a_flat_file_with_kernels_cached_loads_no_slow_library(process, tmp_path):
+    pairs = "".join(f"h q[{a}]; cx q[{a}], q[{b}];" for b in range(6) for a in range(b))
+    (tmp_path / "flat.qasm").write_text(f'include "stdgates.inc"; qubit[6] q; {pairs}')
+    command = ("compile", "flat.qasm", "--target", "heavy-hex:3")
+    first, second = process(*command), process(*command, flags=["-X", "importtime"])
+    imported = {line.split("|")[-1].strip() for line in second.stderr.decode().splitlines()}
+    assert first.stdout == second.stdout and "llvmlite" in imported
+    assert not imported & {"numba", "networkx", "scipy", "qcomp.frontend.qprog"}
