@@ -35,7 +35,15 @@ from qcomp.synthesis.logic import (
     rotations,
     tables,
 )
-from qcomp.synthesis.phases import diagonal, expressions, fourier, matrices, parities, states
+from qcomp.synthesis.phases import (
+    cyclic,
+    diagonal,
+    expressions,
+    fourier,
+    matrices,
+    parities,
+    states,
+)
 
 CATALOGUE: Catalogue = {
     tasks.MultiX: [many_controls.small_x, many_controls.relative_x, many_controls.x_as_a_sign],
@@ -142,7 +150,9 @@ CATALOGUE: Catalogue = {
     ],
     lookups.LoadEntry: [lookups.by_two_selectors, lookups.as_a_table],
     tasks.FourierTransform: [
-        fourier.with_modulus,
+        cyclic.on_fewer_wires,
+        cyclic.by_coprime_parts,
+        cyclic.as_a_matrix,
         fourier.textbook,
         fourier.as_ladder,
         fourier.under_controls,

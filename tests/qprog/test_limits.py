@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 from qcomp import limits
+from qcomp.frontend.qprog.trail import LoopFrame
 from qcomp.ir import nodes
 from tests.qprog.reading import read, refusal
 
@@ -32,6 +33,7 @@ PAST_A_LIMIT = {
     ),
     "loop": ("qubit q\nfor i in range(10**12) { h q }", "steps"),
     "loops": ("qubit q\nfor i in range(10**4) { for j in range(10**4) { h q } }", "steps"),
+    "growing rounds": ("qubit q\nfor i in range(2500) { for j in range(i) { h q } }", "steps"),
     "modular power": ("const a = pow(3, 2**65000 - 1, 2**65000 + 1)", "steps"),
     "tower": ("const a = 9**9**9**9", "65,536 bits"),
     "shift": ("const a = 1 << 10**9", "65,536 bits"),
@@ -52,6 +54,23 @@ PAST_A_LIMIT = {
 def test_past_a_limit(name):
     text, words = PAST_A_LIMIT[name]
     assert re.match(rf"test.qprog:\d+:\d+: error: .*{words}", refusal(text))
+
+
+def forecast(cost_of_round, rounds, done):
+    frame, steps = LoopFrame("i", range(rounds), None, 0), 0
+    for frame.position in range(done):
+        steps += cost_of_round(frame.position)
+        frame.mark(steps)
+    return frame.forecast(steps) / sum(map(cost_of_round, range(done, rounds)))
+
+
+@pytest.mark.parametrize("cost", [lambda i: 5000, lambda i: 10 * i, lambda i: 9000 * (i > 700)])
+def test_the_forecast_follows_steady_growing_and_late_costs(cost):
+    assert forecast(cost, 10**4, 1000) == pytest.approx(1, rel=0.1)
+
+
+def test_one_dear_round_is_no_trend():
+    assert forecast(lambda i: 2 * 10**6 if i == 998 else 5000, 10**4, 1000) < 1.5
 
 
 def test_only_so_many_errors_are_reported():

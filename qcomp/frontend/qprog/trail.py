@@ -6,7 +6,8 @@ or refused alike on every machine.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from qcomp import limits
 from qcomp.diagnostics import Span
@@ -15,6 +16,8 @@ from qcomp.frontend.qprog.values import Value, length_of, shown
 
 _STEPS_BETWEEN_REVIEWS = 20_000
 _STEPS_BEFORE_FORECASTS = 500_000
+_STEPS_A_STRETCH = 600_000
+_STRETCHES_IN_A_TREND = 3
 _SHALLOW_CALLS = 8
 _CALL_STEPS = 12
 _NOTES_AT_EACH_END = 3
@@ -38,6 +41,28 @@ class LoopFrame:
     span: Span
     steps_before: int
     position: int = 0
+    marks: list[tuple[int, int]] = field(default_factory=list)
+    """The position and the steps so far, at the end of each long stretch of rounds."""
+
+    def mark(self, steps: int) -> None:
+        position, before = self.marks[-1] if self.marks else (0, self.steps_before)
+        if self.position > position and steps >= before + _STEPS_A_STRETCH:
+            self.marks.append((self.position, steps))
+
+    def forecast(self, steps: float) -> float:
+        """The steps that the later rounds will take, given those by the end of this one.
+
+        Rounds go on at their average cost or, if that is more, as the latest stretches have gone.
+        """
+        left = len(self.values) - self.position - 1
+        average = (steps - self.steps_before) / (self.position + 1)
+        marks = self.marks[-_STRETCHES_IN_A_TREND - 1 :]
+        if len(marks) <= _STRETCHES_IN_A_TREND:
+            return left * average
+        costs = [((p + q) / 2, (t - s) / (q - p)) for (p, s), (q, t) in pairwise(marks)]
+        growth = min((d - c) / (q - p) for (p, c), (q, d) in pairwise(costs))
+        steady = min(cost for _, cost in costs)
+        return left * max(average, steady + max(growth, 0) * left / 2)
 
     def note(self) -> str:
         value = shown(self.values[self.position])
@@ -125,14 +150,13 @@ class Trail:
         if self.steps > _STEPS_BEFORE_FORECASTS and self.steps + self._forecast() > limits.STEPS:
             raise _too_much_work(None)
 
-    def _forecast(self) -> int:
-        """The steps still to come if each loop goes on as it began. This makes refusals quick."""
-        to_come = 0
+    def _forecast(self) -> float:
+        """The steps still to come if each loop goes on as it has. This makes refusals quick."""
+        to_come = 0.0
         for frame in reversed(self.frames):
             if isinstance(frame, LoopFrame):
-                begun = frame.position + 1
-                each = (self.steps - frame.steps_before + to_come) // begun
-                to_come += each * (len(frame.values) - begun)
+                frame.mark(self.steps)
+                to_come += frame.forecast(self.steps + to_come)
         return to_come
 
 

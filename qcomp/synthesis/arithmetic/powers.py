@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-from qcomp.ir.expressions import apply, read
+from qcomp.ir.expressions import apply, qubits_read, read
 from qcomp.synthesis.arithmetic.exponents import Factors, merge_bits
 from qcomp.synthesis.arithmetic.modular import residue_wires
 from qcomp.synthesis.arithmetic.multiplication import MultiplyByBits, fits_a_table, products_of
@@ -64,7 +64,8 @@ def by_coprime_parts(builder: Builder, task: MultiplyByPower) -> None:
         )
     with builder.block(inverted=True):
         builder.build(conversion)
-    builder.is_best = not fits_a_table(builder, modulus)
+    is_long = len(qubits_read(task.exponent)) > _WIDEST_FIRST_WINDOW
+    builder.is_best = (start is None or is_long) and not fits_a_table(builder, modulus)
 
 
 def _factors(

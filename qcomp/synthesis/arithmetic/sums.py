@@ -89,7 +89,8 @@ def by_single_bits(builder: Builder, task: AddValue) -> None:
             continue
         if len(monomial) > 1:
             raise Unsuitable
-        for place in range(len(task.target)):
+        # The top bit is the likeliest not to fit.
+        for place in reversed(range(len(task.target))):
             with held(builder, apply("shr", monomial[0], place), 1) as bit:
                 add_constant(builder, task.target, coefficient << place, task.controls + bit)
 

@@ -112,13 +112,19 @@ def divided(graph: Graph, dividend: Word, divisor: int) -> tuple[Word, Word]:
 
 def shifted_left(graph: Graph, word: Word, count: Word, width: int) -> Word:
     word = resized(word, width)
-    for place, bit in enumerate(count[:-1]):
+    for place, bit in enumerate(_saturated(graph, count, width)):
         moved = [FALSE] * min(1 << place, width) + word
         word = selected(graph, bit, moved[:width], word)
     return word
 
 
 def shifted_right(graph: Graph, word: Word, count: Word) -> Word:
-    for place, bit in enumerate(count[:-1]):
+    for place, bit in enumerate(_saturated(graph, count, len(word) - 1)):
         word = selected(graph, bit, word[min(1 << place, len(word) - 1) :], word)
     return word
+
+
+def _saturated(graph: Graph, count: Word, width: int) -> list[Literal]:
+    """The bits of a shift's count. Those that each move a whole word out are taken as one."""
+    places, bits = max(width - 1, 0).bit_length(), count[:-1]
+    return [*bits[:places], graph.any_of(bits[places:])]

@@ -1,38 +1,16 @@
 """The quantum Fourier transform."""
 
 import math
-from dataclasses import replace
 from itertools import accumulate
 
-import numpy as np
-
-from qcomp import limits
-from qcomp.diagnostics import QcompError
 from qcomp.synthesis.builder import Builder
 from qcomp.synthesis.phases.fitting import write_ladder
 from qcomp.synthesis.phases.ladder import Ladder, faintest_coupling, write_moves
 from qcomp.synthesis.phases.parities import Terms, build_terms
 from qcomp.synthesis.task import Unsuitable
-from qcomp.synthesis.tasks import ApplyMatrix, ControlledGate, FourierTransform
+from qcomp.synthesis.tasks import ControlledGate, FourierTransform
 
 _WIDEST_ESTIMATE_IN_FULL = 32
-
-
-def with_modulus(builder: Builder, task: FourierTransform) -> None:
-    """On the wires that values below the modulus use, where the others are 0."""
-    if task.modulus is None:
-        raise Unsuitable
-    builder.is_best = True
-    width = (task.modulus - 1).bit_length()
-    used, zeros = task.wires[:width], task.wires[width:]
-    controls = task.controls + zeros
-    if not used:
-        return
-    with builder.flipped(zeros):
-        if task.modulus == 2**width:
-            builder.build(replace(task, wires=used, modulus=None, controls=controls))
-        else:
-            builder.build(ApplyMatrix(used, _matrix(task.modulus, task.sign), controls))
 
 
 def under_controls(builder: Builder, task: FourierTransform) -> None:
@@ -129,16 +107,3 @@ def _rotations(task: FourierTransform) -> list[float]:
     size = len(task.wires) if task.cutoff is None else min(len(task.wires), task.cutoff)
     angles = (math.ldexp(task.sign * math.pi, -distance) for distance in range(1, size))
     return [angle for angle in angles if angle / 2]
-
-
-def _matrix(modulus: int, sign: int) -> bytes:
-    if modulus > 2**limits.MATRIX_QUBITS:
-        raise QcompError(
-            f"a Fourier transform modulo {modulus} is too large to build",
-            hint=f"the modulus must be a power of two, or at most {2**limits.MATRIX_QUBITS}",
-        )
-    values = np.arange(modulus)
-    matrix = np.eye(2 ** (modulus - 1).bit_length(), dtype=np.complex128)
-    turns = np.outer(values, values) % modulus / modulus
-    matrix[:modulus, :modulus] = np.exp(sign * 1j * math.tau * turns) / math.sqrt(modulus)
-    return matrix.tobytes()

@@ -8,6 +8,7 @@ from qiskit.synthesis import synth_qft_full
 from qcomp.diagnostics import QcompError
 from qcomp.ir import gates
 from qcomp.settings import Settings
+from qcomp.synthesis.phases import cyclic
 from qcomp.synthesis.tasks import FourierTransform
 from tests.synthesis.harness import build, check, controlled, matrix_on
 
@@ -55,6 +56,19 @@ def test_under_controls(width, count, clean):
 def test_a_modulus_leaves_larger_values_alone(modulus, controls):
     meaning = controlled(controls, matrix_on(span(4), fourier_matrix(4, -1, modulus)))
     check(FourierTransform(span(4), -1, modulus=modulus, controls=controls), meaning)
+
+
+@pytest.mark.parametrize(("sign", "controls"), [(1, ()), (-1, (6,))])
+@pytest.mark.parametrize("modulus", [6, 12, 20, 24, 40, 56])
+def test_an_even_modulus_in_coprime_parts(modulus, sign, controls):
+    wires = span(modulus.bit_length())
+    meaning = controlled(controls, matrix_on(wires, fourier_matrix(len(wires), sign, modulus)))
+    task = FourierTransform(wires, sign, modulus=modulus, controls=controls)
+    check(task, meaning, cyclic.by_coprime_parts, clean=2)
+
+
+def test_a_large_power_of_two_in_the_modulus_costs_polynomially():
+    assert build(FourierTransform(span(32), modulus=3 << 30), clean=40).cnots < 20 * 32**2
 
 
 def test_a_huge_modulus_is_refused():
