@@ -12,7 +12,7 @@ from qcomp.ir.evaluation import Column, truth_table
 from qcomp.ir.expressions import Apply, Expr, Lookup, Read, apply, postorder, qubits_read, read
 from qcomp.synthesis.builder import Builder, last_resort
 from qcomp.synthesis.logic import cubes
-from qcomp.synthesis.logic.blasting import bit_tables, low_bits
+from qcomp.synthesis.logic.blasting import bit_tables, is_tabulated, low_bits
 from qcomp.synthesis.logic.cubes import Cube
 from qcomp.synthesis.logic.factoring import factored
 from qcomp.synthesis.logic.graph import FALSE, MOST_NODES, Graph, Kind, Literal
@@ -23,6 +23,9 @@ from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, Oracle, XorTable, XorValue
 
 _WIDEST_RESYNTHESIS = 12
+_WIDEST_STOPGAP_TABLE = 14
+"""Arithmetic on more qubits is better told to find scratch than built at exponential cost."""
+
 _QUICK_GRAPH_NODES = 6000
 _NODES_A_WIRE = 16
 """A product keeps many nodes alive at once, so a larger graph seldom fits and is slow to fail."""
@@ -90,7 +93,9 @@ def by_lookup(builder: Builder, task: XorValue) -> None:
 def by_table(builder: Builder, task: XorValue) -> None:
     if builder.cannot_win(2 ** min(len(qubits_read(task.value)), 64) / 2):
         raise Unsuitable
-    wires, values = _tabulated(task, limits.TRUTH_TABLE_WIDTH)
+    needs_a_table = any(isinstance(p, Lookup) or is_tabulated(p) for p in postorder(task.value))
+    widest = limits.TRUTH_TABLE_WIDTH if needs_a_table else _WIDEST_STOPGAP_TABLE
+    wires, values = _tabulated(task, widest)
     _look_up(builder, task, wires, tuple(values.tolist()))
 
 
@@ -111,6 +116,7 @@ def by_cubes(builder: Builder, task: Oracle) -> None:
     if builder.cannot_win(12 * width):
         raise Unsuitable
     if width <= limits.TRUTH_TABLE_WIDTH and not builder.cannot_win(2**width / 32):
+        builder.spend(2**width // 2)
         wires, values = _tabulated(task, limits.TRUTH_TABLE_WIDTH)
         terms = list(islice(xor_cubes(wires, values.tolist()), _MOST_TERMS + 1))
     elif builder.has_a_rival and builder.clean > width:
