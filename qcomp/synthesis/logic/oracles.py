@@ -18,6 +18,7 @@ from qcomp.synthesis.logic.factoring import factored
 from qcomp.synthesis.logic.graph import FALSE, MOST_NODES, Graph, Kind, Literal
 from qcomp.synthesis.logic.networks import as_signs, onto_wires, write_network
 from qcomp.synthesis.logic.power_oracles import is_an_orbit
+from qcomp.synthesis.logic.rewriting import in_basic_operators
 from qcomp.synthesis.logic.tables import xor_cubes, xor_word
 from qcomp.synthesis.task import Unsuitable, Wires
 from qcomp.synthesis.tasks import Diagonal, MarkWhere, MultiPhase, Oracle, XorTable, XorValue
@@ -40,7 +41,8 @@ _LARGEST_TABLE_AS_A_GRAPH = 64
 def by_graph(builder: Builder, task: Oracle) -> None:
     if _is_bulky(task.expression):
         raise Unsuitable
-    graph = Graph(spend=builder.spend)
+    most = max(_QUICK_GRAPH_NODES, _fitting_nodes(builder, task))
+    graph = Graph(most if _has_products(task.expression) else MOST_NODES, builder.spend)
     bits = low_bits(graph, _value(task), _width(task))
     if term := _as_one_term(graph, bits, task):
         _write_cubes(builder, task, [term])
@@ -56,8 +58,9 @@ def by_bulky_graph(builder: Builder, task: Oracle) -> None:
     """Wide products are slow to build bit by bit, so word-level arithmetic has the first try."""
     if not _is_bulky(task.expression):
         raise Unsuitable
-    fitting = _NODES_A_WIRE * (len(qubits_read(task.expression)) + builder.clean)
-    most = min(fitting, _QUICK_GRAPH_NODES if builder.has_a_rival else MOST_NODES)
+    most = min(
+        _fitting_nodes(builder, task), _QUICK_GRAPH_NODES if builder.has_a_rival else MOST_NODES
+    )
     graph = Graph(most, builder.spend)
     bits = low_bits(graph, _value(task), _width(task))
     _write_graph(builder, task, graph, bits)
@@ -93,7 +96,8 @@ def by_lookup(builder: Builder, task: XorValue) -> None:
 def by_table(builder: Builder, task: XorValue) -> None:
     if builder.cannot_win(2 ** min(len(qubits_read(task.value)), 64) / 2):
         raise Unsuitable
-    needs_a_table = any(isinstance(p, Lookup) or is_tabulated(p) for p in postorder(task.value))
+    parts = postorder(in_basic_operators(task.value))
+    needs_a_table = any(isinstance(part, Lookup) or is_tabulated(part) for part in parts)
     widest = limits.TRUTH_TABLE_WIDTH if needs_a_table else _WIDEST_STOPGAP_TABLE
     wires, values = _tabulated(task, widest)
     _look_up(builder, task, wires, tuple(values.tolist()))
@@ -142,8 +146,15 @@ def bit_by_bit(builder: Builder, task: XorValue) -> None:
 
 def _is_bulky(value: Expr) -> bool:
     """Whether its graph may be quadratic in many qubits."""
-    operators = {part.operator for part in postorder(value) if isinstance(part, Apply)}
-    return bool(operators & _QUADRATIC) and len(qubits_read(value)) > limits.TRUTH_TABLE_WIDTH
+    return _has_products(value) and len(qubits_read(value)) > limits.TRUTH_TABLE_WIDTH
+
+
+def _has_products(value: Expr) -> bool:
+    return any(isinstance(part, Apply) and part.operator in _QUADRATIC for part in postorder(value))
+
+
+def _fitting_nodes(builder: Builder, task: Oracle) -> int:
+    return min(_NODES_A_WIRE * (len(qubits_read(task.expression)) + builder.clean), MOST_NODES)
 
 
 def _as_one_term(graph: Graph, bits: list[Literal], task: Oracle) -> tuple[Cube, int] | None:
