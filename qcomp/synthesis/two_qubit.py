@@ -19,7 +19,7 @@ from qcomp.ir.tape import (
     write_fixed,
     written,
 )
-from qcomp.jit import kernel
+from qcomp.jit import choose, kernel
 from qcomp.synthesis.one_qubit import ROUNDING, write_spinor
 from qcomp.synthesis.two_qubit_kak import (
     AFTER,
@@ -48,12 +48,14 @@ class TwoQubitCircuit(NamedTuple):
     diagonal: gates.Matrix
 
 
-def two_qubit_circuit(matrix: gates.Matrix, up_to_diagonal: bool = False) -> TwoQubitCircuit:
+def two_qubit_circuit(
+    matrix: gates.Matrix, up_to_diagonal: bool = False, compiled: bool = False
+) -> TwoQubitCircuit:
     """At most three CNOTs; or two, and a diagonal gate that is left for the caller to absorb."""
     diagonal = _spare_diagonal(matrix) if up_to_diagonal else np.ones(4, dtype=np.complex128)
     kak, tape = blank(KAK), new_tape(MOST_ROWS)
     kak["images"] = diagonal.conj()[:, None] * matrix @ MAGIC
-    decompose(kak)
+    choose(decompose, compiled)(kak)
     write_gate(tape, kak, CNOT_FAMILY, gate_count(kak, CNOT_FAMILY, 0.0), 0, 1)
     return TwoQubitCircuit(written(tape), float(tape.totals["phase"]), diagonal)
 

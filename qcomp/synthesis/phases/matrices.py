@@ -20,6 +20,7 @@ from qcomp.synthesis.tasks import ApplyMatrix
 
 _WIDEST_SEARCHED_PERMUTATION = 5
 _WIDTH_BETWEEN_REPORTS = 6
+_WIDEST_IN_PLAIN_PYTHON = 7
 
 
 def as_product(builder: Builder, task: ApplyMatrix) -> None:
@@ -87,7 +88,8 @@ def by_block_zxz(builder: Builder, task: ApplyMatrix) -> None:
     if len(task.wires) == 1:
         write_one_qubit(builder, task.wires[0], _matrix(task))
     else:
-        _decompose(builder, task.wires, _matrix(task), is_last=True)
+        compiled = len(task.wires) > _WIDEST_IN_PLAIN_PYTHON
+        _decompose(builder, task.wires, _matrix(task), True, compiled)
 
 
 def _matrix(task: ApplyMatrix) -> Matrix:
@@ -122,10 +124,12 @@ def _factors(tensor: Matrix, sides: list[list[int]]) -> tuple[Matrix, Matrix] | 
     return first.reshape(sizes[0], -1), second.reshape(sizes[1], -1)
 
 
-def _decompose(builder: Builder, wires: Wires, matrix: Matrix, is_last: bool) -> Matrix:
+def _decompose(
+    builder: Builder, wires: Wires, matrix: Matrix, is_last: bool, compiled: bool
+) -> Matrix:
     """Writes the matrix but for a diagonal on the two lowest wires, which is left to apply."""
     if len(wires) == 2:
-        return write_two_qubit(builder, wires, matrix, up_to_diagonal=not is_last)
+        return write_two_qubit(builder, wires, matrix, not is_last, compiled)
     from scipy.linalg import cossin
 
     if len(wires) == _WIDTH_BETWEEN_REPORTS:
@@ -144,9 +148,9 @@ def _decompose(builder: Builder, wires: Wires, matrix: Matrix, is_last: bool) ->
     )
 
     def follow(left_over: Matrix, factor: Matrix, is_last: bool = False) -> Matrix:
-        return _decompose(builder, lower, factor * np.tile(left_over, half // 4), is_last)
+        return _decompose(builder, lower, factor * np.tile(left_over, half // 4), is_last, compiled)
 
-    left_over = _decompose(builder, lower, first, is_last=False)
+    left_over = _decompose(builder, lower, first, False, compiled)
     builder.play(opening)
     builder.h(top)
     left_over = follow(left_over, second)

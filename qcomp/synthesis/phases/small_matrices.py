@@ -16,9 +16,11 @@ def write_one_qubit(builder: Builder, wire: int, matrix: Matrix) -> None:
         builder.p(phi + lam, wire)
 
 
-def write_two_qubit(builder: Builder, wires: Wires, matrix: Matrix, up_to_diagonal: bool) -> Matrix:
+def write_two_qubit(
+    builder: Builder, wires: Wires, matrix: Matrix, up_to_diagonal: bool, compiled: bool = False
+) -> Matrix:
     """Returns the diagonal that is left to apply."""
-    rows, phase, diagonal = two_qubit_circuit(matrix, up_to_diagonal)
+    rows, phase, diagonal = two_qubit_circuit(matrix, up_to_diagonal, compiled)
     builder.fragment.items.append(rows.renamed(wires))
     builder.global_phase(phase)
     return diagonal
