@@ -1,11 +1,10 @@
 """The built-in simulator as a backend."""
 
-from qcomp.simulation.memory import available_bytes
-
 from qcomp.backend import Request
 from qcomp.diagnostics import QcompError
 from qcomp.ir.lifting import as_program
 from qcomp.result import Result
+from qcomp.simulation.memory import available_bytes
 from qcomp.simulation.run import simulate
 
 # A sparse term is an index and an amplitude, and a step holds the old state beside the new.
