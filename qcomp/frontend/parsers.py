@@ -13,8 +13,7 @@ import lark
 from lark.lexer import PatternStr
 from platformdirs import user_cache_path
 
-from qcomp.diagnostics import Diagnostic, Source, Span
-from qcomp.frontend.characters import stray_character
+from qcomp.diagnostics import Diagnostic, Span
 
 _MOST_LISTED = 5
 _LONGEST_QUOTED = 30
@@ -45,18 +44,6 @@ def parser(name: str, transformer: Any = None, **options: Any) -> lark.Lark:
     with suppress(OSError):
         draft.replace(path)
     return built
-
-
-def syntax_error(
-    error: lark.UnexpectedInput, source: Source, grammar: lark.Lark, phrases: Mapping[str, str]
-) -> Diagnostic:
-    """Lark's error for the whole of `source`. See `unexpected` for `phrases`."""
-    if isinstance(error, lark.UnexpectedCharacters):
-        return stray_character(Span(source, error.pos_in_stream or 0, len(source.text)))
-    assert isinstance(error, lark.UnexpectedToken)
-    start, end = error.token.start_pos or 0, error.token.end_pos or 0
-    span = Span(source, end if error.token.type == "$END" else start, end)
-    return unexpected(span, error.accepts or error.expected, grammar, phrases)
 
 
 def unexpected(

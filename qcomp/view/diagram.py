@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
 from qcomp.diagnostics import printable
 from qcomp.ir import nodes
 from qcomp.ir.circuit import Circuit
@@ -43,10 +41,6 @@ class Column:
     glyphs: list[Glyph]
     links: list[tuple[int, int]]
     """Vertical lines, each from one lane to another."""
-
-    @property
-    def label_width(self) -> int:
-        return max(cell_len(glyph.label) for glyph in self.glyphs)
 
 
 @dataclass(frozen=True)
